@@ -1,0 +1,142 @@
+import path from "node:path";
+import { configError, createError } from "../core/errors.js";
+import type { Warn } from "../core/logger.js";
+import { quoteValue } from "../core/text.js";
+import type { Options } from "../flags/options.js";
+import type { ProjectFiles } from "../input/project-files.js";
+import { type Environment, realPath } from "../store/files.js";
+import { mayExist, type Stamps } from "../store/stamps.js";
+import { readSettings, type Values, wrongValue } from "./file.js";
+import { KEYS, type Key, settingOf, type ValueOf } from "./keys.js";
+import { NO_OVERRIDES, type Overrides, readOverrides } from "./overrides.js";
+
+export type Tier = "flag" | "environment" | "overrides" | "file" | "default";
+
+const FILE_NAMES = ["apcore.yaml", "apcore.yml"];
+
+function fromEnvironment(env: Environment, cwd: string, warn: Warn): Values {
+  const values: Values = {};
+  for (const key of KEYS) {
+    const { type, env: names } = settingOf(key);
+    const name = names?.find((candidate) => env[candidate]);
+    const text = name && env[name];
+    if (!text) continue;
+    if (key === "cli.auto_approve" && text !== "1") {
+      warn(`${name} is ${quoteValue(text)}, which has no effect; only 1 approves.`);
+      continue;
+    }
+    values[key] = type.read(type.fromText(text), cwd);
+    if (values[key] === undefined) throw configError(`${name} ${wrongValue(key, text)}.`);
+  }
+  return values;
+}
+
+interface Sources {
+  env: Values;
+  file: Values;
+  overrides: Overrides;
+  options: Options;
+  cwd: string;
+}
+
+export class Config {
+  constructor(
+    private readonly sources: Sources,
+    /** The config file in use. */
+    readonly file: string | undefined,
+    /** Where the default folders are: guards do not depend on where the user stands. */
+    readonly projectFolder: string,
+    /** Of every file that it was, or would have been, read from. */
+    readonly stamps: Stamps,
+  ) {}
+
+  get overrides(): Overrides {
+    return this.sources.overrides;
+  }
+
+  get projectName(): string {
+    return this.get("project.name") ?? path.basename(this.projectFolder);
+  }
+
+  /** Flags are read each time, since those after a module's name are known only once it has loaded. */
+  lookUp(key: Key): { value: unknown; tier: Tier } {
+    const { env, file, overrides, options, cwd } = this.sources;
+    const { type, flag, default: fallback } = settingOf(key);
+    if (flag && options.has(flag))
+      return { value: type.read(type.fromText(options.text(flag) ?? "true"), cwd), tier: "flag" };
+    if (key in env) return { value: env[key], tier: "environment" };
+    if (key in overrides.values) return { value: overrides.values[key], tier: "overrides" };
+    if (key in file) return { value: file[key], tier: "file" };
+    return {
+      value: fallback === undefined ? undefined : type.read(fallback, this.projectFolder),
+      tier: "default",
+    };
+  }
+
+  get<K extends Key>(key: K): ValueOf<K> {
+    return this.lookUp(key).value as ValueOf<K>;
+  }
+
+  /** Whether the user named a value, as opposed to leaving the default. */
+  isSet(key: Key): boolean {
+    return this.lookUp(key).tier !== "default";
+  }
+}
+
+function findFile(
+  named: string | undefined,
+  folders: string[],
+  cwd: string,
+  stamps: Stamps,
+): string | undefined {
+  if (!named)
+    return folders
+      .flatMap((folder) => FILE_NAMES.map((name) => path.join(folder, name)))
+      .find((file) => mayExist(stamps, file));
+  const file = path.resolve(cwd, named);
+  if (mayExist(stamps, file)) return file;
+  throw createError("CONFIG_NOT_FOUND", `The config file ${named} does not exist.`, {
+    suggestion: "Check --config and APCORE_CONFIG_FILE.",
+  });
+}
+
+/** Flag, then environment, then overrides, then file, then default. */
+export async function loadConfig(
+  options: Options,
+  environment: Environment,
+  files: ProjectFiles,
+): Promise<Config> {
+  const { cwd } = files;
+  const stamps: Stamps = {};
+  const sources: Sources = {
+    env: fromEnvironment(environment, cwd, files.warn),
+    file: {},
+    overrides: NO_OVERRIDES,
+    options,
+    cwd,
+  };
+  const besideRoot = path.dirname(new Config(sources, undefined, cwd, stamps).get("extensions.root"));
+  const file = findFile(
+    options.text("config") ?? environment.APCORE_CONFIG_FILE,
+    [...new Set([cwd, besideRoot])],
+    cwd,
+    stamps,
+  );
+  const config = new Config(sources, file, realPath(file ? path.dirname(file) : besideRoot), stamps);
+  if (file) {
+    sources.file = await files.interpret("config", file, stamps, configError, (document, warn) =>
+      readSettings(document, files.nameOf(file), path.dirname(file), warn),
+    );
+  }
+  const overridesFile = config.get("sys_modules.control.overrides_path");
+  if (mayExist(stamps, overridesFile)) {
+    sources.overrides = await files.interpret(
+      "overrides",
+      overridesFile,
+      stamps,
+      configError,
+      (document, warn) => readOverrides(document, overridesFile, files.nameOf(overridesFile), warn),
+    );
+  }
+  return config;
+}

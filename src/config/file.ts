@@ -1,0 +1,68 @@
+// A config document, checked against the table of keys.
+import { configError } from "../core/errors.js";
+import { isWithinGroup } from "../core/ids.js";
+import type { Warn } from "../core/logger.js";
+import { didYouMean, quoteValue } from "../core/text.js";
+import { type Fields, isRecord } from "../core/values.js";
+import type { Document } from "../input/documents.js";
+import { kindOf } from "../input/problem.js";
+import { FOREIGN_KEYS, GUARD_SECTIONS, isKey, KEYS, type Key, settingOf } from "./keys.js";
+
+export type Values = Partial<Record<Key, unknown>>;
+
+const sectionOf = (key: string): string => key.split(".", 1)[0] as string;
+const SECTIONS = [...new Set(KEYS.map(sectionOf))];
+
+/** Under `apcore:` keys are as at the top. Under `apcore-cli:` they are the `cli` keys. */
+function keyOfPath([first = "", ...rest]: string[]): string {
+  const inner = rest.join(".");
+  if (first === "apcore") return inner;
+  if (first === "apcore-cli") return SECTIONS.includes(sectionOf(inner)) ? inner : ["cli", ...rest].join(".");
+  return [first, ...rest].join(".");
+}
+
+export function wrongValue(key: Key, value: unknown): string {
+  const { type, isSecret } = settingOf(key);
+  return `must be ${type.expected}, got ${isSecret ? kindOf(value) : quoteValue(value)}`;
+}
+
+export function readSettings(document: Document, name: string, base: string, warn: Warn): Values {
+  const values: Values = {};
+  const place = (path: string[]) => `${name}, ${document.lineOf(path)}`;
+
+  const keep = (key: Key, value: unknown, path: string[]) => {
+    const read = settingOf(key).type.read(value, base);
+    if (read === undefined) throw configError(`${place(path)}: ${key} ${wrongValue(key, value)}.`);
+    if (key in values) throw configError(`${place(path)}: ${key} is set twice.`);
+    values[key] = read;
+  };
+
+  const reportUnknown = (key: string, path: string[]) => {
+    const isOurs = SECTIONS.includes(sectionOf(key));
+    const suggestion = didYouMean(key, isOurs ? [...KEYS, ...FOREIGN_KEYS] : [...SECTIONS, ...KEYS]);
+    if (GUARD_SECTIONS.includes(sectionOf(key)))
+      throw configError(`${place(path)}: unknown key ${key}.`, suggestion);
+    if (isOurs || suggestion) warn(`${place(path)}: unknown key ${key}. ${suggestion ?? "It is ignored."}`);
+  };
+
+  const visit = (value: unknown, path: string[]): void => {
+    const key = keyOfPath(path);
+    const visitMembers = () => {
+      for (const [member, inner] of Object.entries(value as Fields)) visit(inner, [...path, member]);
+    };
+    if (FOREIGN_KEYS.some((foreign) => isWithinGroup(key, foreign))) return;
+    if (key === "apcli" && typeof value === "boolean") return keep("apcli.mode", value, path);
+    if (key === "middleware" && isRecord(value)) return visitMembers();
+    // A guard's key with no value is more likely a slip of indentation than a wish for the default.
+    if (isKey(key))
+      return value === null && !(settingOf(key).isGuard && key.includes("."))
+        ? undefined
+        : keep(key, value, path);
+    if (key !== "" && !KEYS.some((known) => known.startsWith(`${key}.`))) return reportUnknown(key, path);
+    if (isRecord(value)) return visitMembers();
+    if (value !== null && value !== undefined)
+      throw configError(`${place(path)}: ${key || "the file"} must be a map of keys, got ${kindOf(value)}.`);
+  };
+  visit(document.value, []);
+  return values;
+}

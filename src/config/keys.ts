@@ -1,0 +1,271 @@
+// Every setting. This table drives resolving, checking, `config` and the manual.
+import { LOG_LEVELS } from "../core/logger.js";
+import { STRATEGY_NAMES } from "../core/strategies.js";
+import {
+  BOOLEAN,
+  choice,
+  HTTP_URL,
+  integer,
+  KEYS_BY_ORIGIN,
+  listOf,
+  PATH,
+  SECONDS,
+  type SettingType,
+  TEXT,
+} from "./types.js";
+
+export interface Setting<T = unknown> {
+  type: SettingType<T>;
+  default?: unknown;
+  /** The first that is set wins. */
+  env?: readonly string[];
+  flag?: string;
+  /** It could loosen a guard, so only the config file, never `config set`, may change it. */
+  isGuard?: true;
+  isSecret?: true;
+  about: string;
+}
+
+const LEVEL = choice(LOG_LEVELS, { trace: "DEBUG", warn: "WARNING", fatal: "ERROR", critical: "ERROR" });
+const PATHS = listOf(PATH, "paths");
+const NAMES = listOf(TEXT, "names");
+const PATTERNS = listOf(TEXT, "patterns");
+
+export const SETTINGS = {
+  "project.name": {
+    type: TEXT,
+    about: "The name in manifests and server metadata; else the project folder's",
+  },
+  "extensions.root": {
+    type: PATH,
+    default: "./extensions",
+    env: ["APCORE_EXTENSIONS_ROOT"],
+    flag: "extensions-dir",
+    isGuard: true,
+    about: "Where the modules are",
+  },
+  "extensions.follow_symlinks": {
+    type: BOOLEAN,
+    default: false,
+    isGuard: true,
+    about: "Whether discovery follows symbolic links",
+  },
+  "commands.dir": {
+    type: PATH,
+    default: "./commands",
+    flag: "commands-dir",
+    isGuard: true,
+    about: "Where the plain functions are",
+  },
+  "bindings.dir": {
+    type: PATH,
+    default: "./bindings",
+    isGuard: true,
+    about: "Where binding files are; `--binding` adds to it",
+  },
+  "logging.level": {
+    type: LEVEL,
+    default: "WARNING",
+    env: ["APCORE_CLI_LOGGING_LEVEL", "APCORE_LOGGING_LEVEL"],
+    flag: "log-level",
+    about: "The least level that is logged",
+  },
+  "executor.default_timeout": {
+    type: integer(0),
+    default: 30_000,
+    env: ["APCORE_EXECUTOR_DEFAULT__TIMEOUT"],
+    about: "Milliseconds for one call; 0 is no limit",
+  },
+  "executor.global_timeout": {
+    type: integer(0),
+    default: 60_000,
+    env: ["APCORE_EXECUTOR_GLOBAL__TIMEOUT"],
+    about: "Milliseconds for a chain of calls; 0 is no limit",
+  },
+  "executor.max_call_depth": {
+    type: integer(1, 1000),
+    default: 32,
+    env: ["APCORE_EXECUTOR_MAX__CALL__DEPTH"],
+    about: "How deep calls may nest",
+  },
+  "executor.max_module_repeat": {
+    type: integer(1, 1000),
+    default: 3,
+    env: ["APCORE_EXECUTOR_MAX__MODULE__REPEAT"],
+    about: "How often one module may be in a chain",
+  },
+  middleware: {
+    type: PATHS,
+    default: [],
+    isGuard: true,
+    about: "Files that export `before`, `after` or `onError`",
+  },
+  "cli.help_text_max_length": {
+    type: integer(10),
+    default: 1000,
+    env: ["APCORE_CLI_HELP_TEXT_MAX_LENGTH"],
+    about: "Where a flag's help text is cut",
+  },
+  "cli.group_depth": {
+    type: integer(1, 3),
+    default: 1,
+    env: ["APCORE_CLI_GROUP_DEPTH"],
+    about: "How many segments of an ID make a group in help",
+  },
+  "cli.csv_escape_formulas": {
+    type: BOOLEAN,
+    default: true,
+    about: "Whether CSV text that looks like a formula gets a leading `'`",
+  },
+  "cli.strategy": {
+    type: choice(STRATEGY_NAMES),
+    default: "standard",
+    env: ["APCORE_CLI_STRATEGY"],
+    flag: "strategy",
+    isGuard: true,
+    about: "Which steps of the pipeline run",
+  },
+  "cli.allow_unguarded_strategies": {
+    type: BOOLEAN,
+    default: false,
+    isGuard: true,
+    about: "Whether strategies without the ACL and approval may be used",
+  },
+  "cli.auto_approve": {
+    type: BOOLEAN,
+    default: false,
+    env: ["APCORE_CLI_AUTO_APPROVE"],
+    flag: "yes",
+    isGuard: true,
+    about: "Approve without asking; the variable must be exactly `1`",
+  },
+  "cli.approval_timeout": {
+    type: SECONDS,
+    default: 60,
+    env: ["APCORE_CLI_APPROVAL_TIMEOUT"],
+    flag: "approval-timeout",
+    isGuard: true,
+    about: "Seconds to wait for approval; 0 is no limit",
+  },
+  "cli.approval_handler": {
+    type: choice(["prompt", "webhook"], { cli: "prompt" }),
+    default: "prompt",
+    isGuard: true,
+    about: "Who is asked for approval",
+  },
+  "cli.approval_webhook_url": { type: HTTP_URL, isGuard: true, about: "Where the webhook handler posts" },
+  "acl.root": {
+    type: PATH,
+    default: "./acl",
+    env: ["APCORE_ACL_ROOT"],
+    isGuard: true,
+    about: "The ACL file, or a folder with `global_acl.yaml`",
+  },
+  "acl.default_effect": {
+    type: choice(["allow", "deny"]),
+    default: "deny",
+    isGuard: true,
+    about: "For an ACL file that states none",
+  },
+  "identity.type": {
+    type: TEXT,
+    default: "user",
+    isGuard: true,
+    about: "The caller's type, as the ACL sees it",
+  },
+  "identity.roles": { type: NAMES, default: [], isGuard: true, about: "The caller's roles" },
+  "sandbox.enabled": {
+    type: BOOLEAN,
+    default: false,
+    env: ["APCORE_CLI_SANDBOX"],
+    flag: "sandbox",
+    isGuard: true,
+    about: "Run all module code in a confined process",
+  },
+  "sandbox.env": { type: NAMES, default: [], isGuard: true, about: "More environment variables to pass in" },
+  "sandbox.read": { type: PATHS, default: [], isGuard: true, about: "More paths that may be read" },
+  "sandbox.write": { type: PATHS, default: [], isGuard: true, about: "Paths that may be written" },
+  "sandbox.memory_mb": {
+    type: integer(16),
+    default: 512,
+    isGuard: true,
+    about: "The memory of one sandboxed process",
+  },
+  "sandbox.network": {
+    type: choice(["allow", "deny"]),
+    default: "allow",
+    isGuard: true,
+    about: "`deny` needs bubblewrap",
+  },
+  "audit.path": { type: PATH, isGuard: true, about: "The audit log; else `~/.apcore-cli/audit.jsonl`" },
+  "audit.required": {
+    type: BOOLEAN,
+    default: false,
+    isGuard: true,
+    about: "Run nothing when the log cannot be written",
+  },
+  "auth.api_key": {
+    type: TEXT,
+    env: ["APCORE_AUTH_API_KEY"],
+    flag: "api-key",
+    isSecret: true,
+    about: "The key for the project's only remote origin",
+  },
+  "auth.origins": {
+    type: KEYS_BY_ORIGIN,
+    default: {},
+    isSecret: true,
+    about: "A key for each remote origin",
+  },
+  "sys_modules.enabled": {
+    type: BOOLEAN,
+    isGuard: true,
+    about: "`true` lists the system modules; `false` removes them",
+  },
+  "sys_modules.control.overrides_path": {
+    type: PATH,
+    default: "./.apcore/overrides.yaml",
+    isGuard: true,
+    about: "Where toggles and changed settings persist",
+  },
+  "expose.mode": {
+    type: choice(["all", "include", "exclude"]),
+    default: "all",
+    env: ["APCORE_CLI_EXPOSE_MODE"],
+    isGuard: true,
+    about: "Which modules are listed and served",
+  },
+  "expose.include": { type: PATTERNS, default: [], isGuard: true, about: "With `include`: the only ones" },
+  "expose.exclude": { type: PATTERNS, default: [], isGuard: true, about: "With `exclude`: the hidden ones" },
+  "apcli.mode": {
+    type: choice(["all", "none", "include", "exclude"], { true: "all", false: "none" }),
+    about: "Which built-ins are shown; `apcli: false` is `none`",
+  },
+  "apcli.include": { type: NAMES, default: [], about: "With `include`: the only ones" },
+  "apcli.exclude": { type: NAMES, default: [], about: "With `exclude`: the hidden ones" },
+  "apcli.disable_env": { type: BOOLEAN, default: false, about: "Ignore `APCORE_CLI_APCLI=show` or `hide`" },
+} as const satisfies Record<string, Setting>;
+
+export type Key = keyof typeof SETTINGS;
+
+export type ValueOf<K extends Key> = (typeof SETTINGS)[K] extends { type: SettingType<infer T> }
+  ? (typeof SETTINGS)[K] extends { default: unknown }
+    ? T
+    : T | undefined
+  : never;
+
+export const KEYS = Object.keys(SETTINGS) as Key[];
+
+export const isKey = (name: string): name is Key => Object.hasOwn(SETTINGS, name);
+
+export const settingOf = (key: Key): Setting => SETTINGS[key];
+
+/** An unknown key in one of these is an error, since the guard that was meant would be off. */
+export const GUARD_SECTIONS = ["sandbox", "acl", "audit", "identity"];
+
+/** Keys that apcore itself defines and this tool has no use for. Each covers the keys below it. */
+export const FOREIGN_KEYS =
+  `acl.audit bindings.pattern logging.format extensions.auto_discover extensions.max_depth
+  extensions.ignore_patterns extensions.lazy_load extensions.namespace middleware.disabled project.version
+  sys_modules.error_history sys_modules.events sys_modules.health sys_modules.manifest sys_modules.usage
+  sys_modules.control.enabled cli.stdin_buffer_limit`.split(/\s+/);

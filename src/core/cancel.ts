@@ -1,0 +1,71 @@
+import { createError, type ModuleError } from "./errors.js";
+
+/** Cancellation of one call. Cheap to make: the AbortSignal exists only once someone asks for it. */
+export class CancelToken {
+  #reason: ModuleError | undefined;
+  #controller: AbortController | undefined;
+  #listeners: Set<(reason: ModuleError) => void> | undefined;
+
+  get isCancelled(): boolean {
+    return this.#reason !== undefined;
+  }
+
+  get reason(): ModuleError | undefined {
+    return this.#reason;
+  }
+
+  get signal(): AbortSignal {
+    this.#controller ??= new AbortController();
+    if (this.#reason) this.#controller.abort(this.#reason);
+    return this.#controller.signal;
+  }
+
+  cancel(reason: ModuleError = createError("EXECUTION_CANCELLED", "The call was cancelled.")): void {
+    if (this.#reason) return;
+    this.#reason = reason;
+    for (const listener of this.#listeners ?? []) listener(reason);
+    this.#controller?.abort(reason);
+  }
+
+  /** Throws if the call has been cancelled. */
+  check(): void {
+    if (this.#reason) throw this.#reason;
+  }
+
+  raiseIfCancelled(): void {
+    this.check();
+  }
+
+  /** Calls the listener on cancellation, or now if that has happened. Returns its removal. */
+  onCancel(listener: (reason: ModuleError) => void): () => void {
+    if (this.#reason) listener(this.#reason);
+    this.#listeners ??= new Set();
+    this.#listeners.add(listener);
+    return () => this.#listeners?.delete(listener);
+  }
+}
+
+/** Settles like the work, but rejects as soon as the token is cancelled. */
+export function untilCancelled<T>(work: Promise<T>, token: CancelToken): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const stopListening = token.onCancel(reject);
+    work.then(resolve, reject).finally(stopListening);
+  });
+}
+
+/** Node fires a longer timer at once. */
+export const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** Settles like the work, but rejects once the time is up. No limit at 0. */
+export function withinTime<T>(work: Promise<T>, ms: number, createTimeout: () => Error): Promise<T> {
+  if (ms <= 0) return work;
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(createTimeout()), Math.min(ms, MAX_TIMER_MS));
+    work.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
+
+export const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
+
+/** Milliseconds on a clock that never jumps. `performance` would load a dozen files at start-up. */
+export const now = (): number => process.uptime() * 1000;

@@ -1,0 +1,112 @@
+import { CancelToken } from "./cancel.js";
+import { createError } from "./errors.js";
+import { ContextLogger, type Log } from "./logger.js";
+import type { Fields } from "./values.js";
+
+export interface Identity {
+  readonly id: string;
+  readonly type: string;
+  readonly roles: readonly string[];
+  readonly attrs: Readonly<Fields>;
+}
+
+/** Frozen, since the ACL reads the same object that modules see. */
+export function createIdentity(
+  id: string,
+  type = "user",
+  roles: readonly string[] = [],
+  attrs: Fields = {},
+): Identity {
+  return Object.freeze({ id, type, roles: Object.freeze([...roles]), attrs: Object.freeze({ ...attrs }) });
+}
+
+/** How a module calls another. It is bound to the running call, whatever context is passed. */
+export interface ModuleCaller {
+  call<Result = Fields>(id: string, inputs?: Fields, context?: unknown): Promise<Result>;
+  stream<Chunk = Fields>(id: string, inputs?: Fields, context?: unknown): AsyncIterable<Chunk>;
+}
+
+export interface ContextParts {
+  traceId: string;
+  callChain: readonly string[];
+  identity: Identity | null;
+  data: Fields;
+  cancelToken: CancelToken;
+  executor: ModuleCaller;
+  log?: Log;
+}
+
+function refuseCall(): never {
+  throw createError("MODULE_EXECUTE_ERROR", "This context has no executor to call a module with.");
+}
+
+export class Context {
+  readonly traceId: string;
+  readonly callChain: readonly string[];
+  readonly identity: Identity | null;
+  /** Shared by every call of one chain. */
+  readonly data: Fields;
+  readonly cancelToken: CancelToken;
+  readonly executor: ModuleCaller;
+  readonly #log: Log | undefined;
+
+  constructor(parts: ContextParts) {
+    this.traceId = parts.traceId;
+    this.callChain = parts.callChain;
+    this.identity = parts.identity;
+    this.data = parts.data;
+    this.cancelToken = parts.cancelToken;
+    this.executor = parts.executor;
+    this.#log = parts.log;
+  }
+
+  static create(
+    executor?: ModuleCaller | null,
+    identity: Identity | null = null,
+    data: Fields = {},
+  ): Context {
+    const caller = executor ?? { call: refuseCall, stream: refuseCall };
+    const cancelToken = new CancelToken();
+    return new Context({
+      traceId: createTraceId(),
+      callChain: [],
+      identity,
+      data,
+      cancelToken,
+      executor: caller,
+    });
+  }
+
+  get callerId(): string | null {
+    return this.callChain.at(-2) ?? null;
+  }
+
+  get signal(): AbortSignal {
+    return this.cancelToken.signal;
+  }
+
+  get logger(): ContextLogger {
+    return new ContextLogger(this.callChain.at(-1), this.#log);
+  }
+
+  toJSON(): Fields {
+    const { traceId, callerId, callChain, identity } = this;
+    return { traceId, callerId, callChain, identity };
+  }
+}
+
+const HEX_BYTES = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
+
+/** A trace ID must be unique, not secret, and `node:crypto` is slow to load. */
+export function createTraceId(): string {
+  let id = "";
+  for (let byte = 0; byte < 16; byte++) id += HEX_BYTES[Math.floor(Math.random() * 256)];
+  return id;
+}
+
+/** The trace ID of a valid W3C `traceparent` value. */
+export function parseTraceparent(header: string | undefined): string | undefined {
+  return header
+    ?.trim()
+    .match(/^(?!ff)[\da-f]{2}-(?!0{32})([\da-f]{32})-(?!0{16})[\da-f]{16}-[\da-f]{2}$/)?.[1];
+}

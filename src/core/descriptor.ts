@@ -1,0 +1,147 @@
+import { loadError } from "./errors.js";
+import type { Annotations, Display, Example, ModuleDescriptor, ModuleSummary } from "./module.js";
+import { quoteValue, splitWords } from "./text.js";
+import { asRecord, asText, type Fields, isRecord } from "./values.js";
+
+export const DEFAULT_ANNOTATIONS: Readonly<Annotations> = Object.freeze({
+  readonly: false,
+  destructive: false,
+  idempotent: false,
+  requiresApproval: false,
+  streaming: false,
+  cacheable: false,
+  paginated: false,
+  openWorld: true,
+  discoverable: true,
+});
+
+const snakeCase = (name: string): string => splitWords(name).join("_");
+
+/** Each annotation with its spelling in JSON output. */
+export const ANNOTATION_NAMES = Object.keys(DEFAULT_ANNOTATIONS).map(
+  (name) => [name as keyof Annotations, snakeCase(name)] as const,
+);
+
+/** Reads a member by its camelCase or its snake_case name. */
+export const readMember = (members: object, name: string): unknown =>
+  (members as Fields)[name] ?? (members as Fields)[snakeCase(name)] ?? undefined;
+
+function expect<T>(
+  name: string,
+  value: unknown,
+  expected: string,
+  test: (value: unknown) => value is T,
+): T | undefined {
+  if (value === undefined || value === null) return undefined;
+  if (test(value)) return value;
+  throw loadError(`${name} must be ${expected}, got ${quoteValue(value)}`);
+}
+
+const isText = (value: unknown): value is string => typeof value === "string";
+const isTexts = (value: unknown): value is string[] => Array.isArray(value) && value.every(isText);
+const isRecords = (value: unknown): value is Fields[] => Array.isArray(value) && value.every(isRecord);
+const isBoolean = (value: unknown): value is boolean => typeof value === "boolean";
+const isDuration = (value: unknown): value is number => typeof value === "number" && value >= 0;
+
+/** Later layers win, except that approval asked for in any of them is required. */
+function readAnnotations(layers: Fields[]): Annotations {
+  const annotations = { ...DEFAULT_ANNOTATIONS };
+  for (const layer of layers) {
+    for (const [name, snake] of ANNOTATION_NAMES) {
+      for (const spelling of [snake, name]) {
+        const value = expect(`annotations.${spelling}`, layer[spelling], "true or false", isBoolean);
+        if (value !== undefined)
+          annotations[name] = value || (name === "requiresApproval" && annotations[name]);
+      }
+    }
+  }
+  return annotations;
+}
+
+export function readDisplay(members: Fields): Display | undefined {
+  const display = members.display ?? asRecord(members.metadata).display;
+  if (!isRecord(display)) return undefined;
+  const cli = asRecord(display.cli);
+  return {
+    alias: asText(cli.alias ?? display.alias),
+    group: asText(cli.group),
+    description: asText(cli.description ?? display.description),
+  };
+}
+
+function readExample({ title, description, inputs, output }: Fields): Example {
+  return { title: asText(title), description: asText(description), inputs: asRecord(inputs), output };
+}
+
+/** Checks what an author wrote and fills in the defaults. Later layers override earlier ones. */
+export function createDescriptor(id: string, layers: Fields[]): ModuleDescriptor {
+  const last = (name: string) =>
+    layers.map((layer) => readMember(layer, name)).findLast((value) => value !== undefined);
+  const text = (name: string) => expect(name, last(name), "text", isText);
+  const records = (name: string) =>
+    layers.map((layer) => expect(name, layer[name], "an object", isRecord) ?? {});
+  const schema = (name: string) =>
+    expect(name, last(name) === true ? {} : last(name), "a JSON Schema object", isRecord);
+  const annotations = records("annotations");
+  const metadata = Object.assign({}, ...records("metadata"));
+  const messages = [metadata, ...layers, ...annotations.flatMap((layer) => [asRecord(layer.extra), layer])];
+  const version = last("version");
+  return {
+    id,
+    name: text("name"),
+    description: text("description") ?? "",
+    documentation: text("documentation"),
+    version: typeof version === "number" ? String(version) : (text("version") ?? "1.0.0"),
+    tags: expect("tags", last("tags"), "a list of text", isTexts) ?? [],
+    annotations: readAnnotations(annotations),
+    examples: (expect("examples", last("examples"), "a list of objects", isRecords) ?? []).map(readExample),
+    metadata,
+    inputSchema: schema("inputSchema") ?? { type: "object", properties: {} },
+    outputSchema: schema("outputSchema") ?? {},
+    timeoutMs: expect("resources.timeout", asRecord(last("resources")).timeout, "milliseconds", isDuration),
+    approvalMessage: messages.map((layer) => asText(readMember(layer, "approvalMessage"))).findLast(Boolean),
+    display: readDisplay({ display: last("display"), metadata }),
+  };
+}
+
+export function summarize({
+  id,
+  description,
+  version,
+  tags,
+  annotations,
+  display,
+}: ModuleSummary): ModuleSummary {
+  return { id, description, version, tags, annotations, display };
+}
+
+/** The dotted name under which help shows a module, and which may be typed in place of its ID. */
+export function shownName({ id, display }: Pick<ModuleSummary, "id" | "display">): string {
+  if (display?.alias === undefined && display?.group === undefined) return id;
+  const name = display.alias ?? id.slice(id.indexOf(".") + 1);
+  return display.group ? `${display.group}.${name}` : name;
+}
+
+export const shownDescription = ({ display, description }: ModuleSummary): string =>
+  display?.description ?? description;
+
+export function summaryToJson(summary: ModuleSummary): Fields {
+  const { id, version, description, tags, display } = summary;
+  const annotations: Fields = {};
+  for (const [name, snake] of ANNOTATION_NAMES) annotations[snake] = summary.annotations[name];
+  return { id, module_id: id, version, description, tags, annotations, ...(display && { display }) };
+}
+
+export function descriptorToJson(descriptor: ModuleDescriptor): Fields {
+  const { name, documentation, inputSchema, outputSchema, examples, metadata, timeoutMs } = descriptor;
+  return {
+    ...summaryToJson(descriptor),
+    name: name ?? null,
+    documentation: documentation ?? null,
+    input_schema: inputSchema,
+    output_schema: outputSchema,
+    examples,
+    metadata,
+    ...(timeoutMs !== undefined && { resources: { timeout: timeoutMs } }),
+  };
+}

@@ -1,0 +1,79 @@
+import type { Call } from "./call.js";
+import type { ModuleCaller } from "./context.js";
+import { type ErrorReport, messageOf, reportError, toModuleError } from "./errors.js";
+import { predictChanges, runPreflight } from "./execute.js";
+import type { PredictedChange } from "./module.js";
+import { STEPS } from "./steps.js";
+import { type StepName, stepsOf } from "./strategies.js";
+
+export interface Check {
+  check: string;
+  passed: boolean;
+  error?: ErrorReport;
+  warnings?: string[];
+}
+
+export interface DryRunReport {
+  valid: boolean;
+  module_id: string;
+  requires_approval: boolean;
+  checks: Check[];
+  predicted_changes: PredictedChange[];
+}
+
+const CHECK_NAMES: Partial<Record<StepName, string>> = {
+  context_creation: "strategy",
+  call_chain_guard: "call_chain",
+  module_lookup: "module_lookup",
+  acl_check: "acl",
+  middleware_before: "middleware",
+  input_validation: "schema",
+};
+
+/** Takes a call through the steps before approval, then asks the module what it would do. */
+export async function dryRun(call: Call, caller: ModuleCaller): Promise<DryRunReport> {
+  const checks: Check[] = [];
+  const passes = async (check: string, run: () => unknown): Promise<boolean> => {
+    try {
+      const warnings = await run();
+      checks.push({
+        check,
+        passed: true,
+        ...(Array.isArray(warnings) && warnings.length > 0 && { warnings }),
+      });
+      return true;
+    } catch (thrown) {
+      const error = call.publishError(toModuleError(thrown));
+      const isEarlyDenial = check === "module_lookup" && error.code === "ACL_DENIED";
+      checks.push({ check: isEarlyDenial ? "acl" : check, passed: false, error: reportError(error) });
+      return false;
+    }
+  };
+
+  let valid = true;
+  for (const step of stepsOf(call.strategy)) {
+    const check = CHECK_NAMES[step];
+    if (check && valid) valid = await passes(check, () => STEPS[step](call, caller));
+  }
+  if (valid && call.module.handlers.preflight) valid = await passes("preflight", () => runPreflight(call));
+  let changes: PredictedChange[] = [];
+  if (valid && call.module.handlers.preview) {
+    // A preview is advice: the real call would not fail with it.
+    await passes("preview", async () => {
+      try {
+        changes = await predictChanges(call);
+        return [];
+      } catch (error) {
+        return [`The preview failed: ${messageOf(call.publishError(toModuleError(error)))}`];
+      }
+    });
+  }
+  const requiresApproval = call.module?.descriptor.annotations.requiresApproval ?? false;
+  return {
+    valid,
+    module_id: call.id,
+    requires_approval: requiresApproval,
+    checks,
+    predicted_changes: changes,
+  };
+}

@@ -1,0 +1,72 @@
+// The steps that run a module's own code, under its time limit.
+import type { Call } from "./call.js";
+import { toJsonValue } from "./json.js";
+import type { PredictedChange } from "./module.js";
+import { scrub } from "./secrets.js";
+import { settleWithGrace, startTimeout, type TimeLimit } from "./timeouts.js";
+import { type Awaitable, asArray, asRecord, isThenable } from "./values.js";
+
+function ownLimit({ id, options, module, parts, clock }: Call): TimeLimit {
+  const limitMs = options.timeoutMs ?? module?.descriptor.timeoutMs ?? parts.limits.defaultTimeoutMs;
+  return { moduleId: id, limitMs, fromMs: clock.elapsedMs, clock };
+}
+
+/** The chain's limit rests on its first call, whose cancellation reaches all the others. */
+function callLimit(call: Call): TimeLimit {
+  const own = ownLimit(call);
+  const chainMs = call.parent ? 0 : (call.options.timeoutMs ?? call.parts.limits.globalTimeoutMs);
+  return chainMs > 0 && (own.limitMs === 0 || chainMs < own.limitMs) ? { ...own, limitMs: chainMs } : own;
+}
+
+/** Runs code that the project wrote. Code that returns at once costs no timer and no promise. */
+export function runLimited<T>(call: Call, start: () => Awaitable<T>, limit = callLimit(call)): Awaitable<T> {
+  call.cancelToken.check();
+  const result = start();
+  if (!isThenable(result)) return result;
+  const stopTimer = startTimeout(limit, call.cancelToken);
+  return settleWithGrace(Promise.resolve(result), call.cancelToken).finally(stopTimer);
+}
+
+const enter = <T>({ options, module }: Call, start: () => T): T =>
+  options.enterModule ? options.enterModule(start, module) : start();
+
+export function executeModule(call: Call): Awaitable<void> {
+  const { module, inputs, context, options } = call;
+  if (options.onChunk && module.handlers.stream) return streamModule(call);
+  const keep = (output: unknown) => {
+    call.output = output === undefined ? {} : toJsonValue(output, `The result of '${call.id}'`);
+  };
+  const result = runLimited(call, () => enter(call, () => module.handlers.execute(inputs, context)));
+  return isThenable(result) ? result.then(keep) : keep(result);
+}
+
+async function streamModule(call: Call): Promise<void> {
+  const { module, inputs, context, options, clock, cancelToken } = call;
+  const limit = ownLimit(call);
+  const pump = async () => {
+    for await (const chunk of module.handlers.stream?.(inputs, context) ?? []) {
+      cancelToken.check();
+      const delivery = options.onChunk?.(toJsonValue(chunk, `A chunk of '${call.id}'`) ?? null);
+      // A slow reader's time is not the module's, and a calling module's time is its own.
+      limit.fromMs = Number.POSITIVE_INFINITY;
+      if (isThenable(delivery)) await (call.parent ? delivery : clock.pauseFor(() => delivery));
+      limit.fromMs = clock.elapsedMs;
+    }
+  };
+  call.hasStreamed = true;
+  call.output = {};
+  await runLimited(call, () => enter(call, pump), limit);
+}
+
+export async function runPreflight(call: Call): Promise<string[]> {
+  const warnings = await runLimited(call, () => call.module.handlers.preflight?.(call.inputs, call.context));
+  return scrub(asArray(warnings).map(String), call.secrets);
+}
+
+export async function predictChanges(call: Call): Promise<PredictedChange[]> {
+  const preview = await runLimited(call, () => call.module.handlers.preview?.(call.inputs, call.context));
+  const changes = asArray(toJsonValue(asRecord(preview).changes, `The preview of '${call.id}'`)).map(
+    asRecord,
+  );
+  return scrub(changes, call.secrets) as unknown as PredictedChange[];
+}

@@ -1,0 +1,137 @@
+import { Call } from "./call.js";
+import { now } from "./cancel.js";
+import { iterateChunks } from "./chunks.js";
+import type { ModuleCaller } from "./context.js";
+import type { DryRunReport } from "./dry-run.js";
+import { type ModuleError, toModuleError, usageError } from "./errors.js";
+import { recover } from "./middleware.js";
+import type { LoadedModule } from "./module.js";
+import type { CallOptions, ExecutorParts } from "./ports.js";
+import { STEPS } from "./steps.js";
+import { isGuarded, stepsOf } from "./strategies.js";
+import { type Fields, isRecord } from "./values.js";
+
+/** The one path by which a module runs, whichever way the call came in. */
+export class Executor {
+  readonly #parts: ExecutorParts;
+  readonly #running = new Set<Call>();
+
+  constructor(parts: ExecutorParts) {
+    this.#parts = parts;
+  }
+
+  call(id: string, inputs: Fields, options: CallOptions = {}): Promise<unknown> {
+    return this.#run(new Call(this.#parts, id, inputs, options));
+  }
+
+  async dryRun(id: string, inputs: Fields, options: CallOptions = {}): Promise<DryRunReport> {
+    const { dryRun } = await import("./dry-run.js");
+    const call = new Call(this.#parts, id, inputs, options);
+    options.cancelToken?.onCancel((reason) => call.cancelToken.cancel(reason));
+    return dryRun(call, this.#callerFor(call));
+  }
+
+  /** The module behind an ID, if the caller may call it: its schema is needed to read the input. */
+  async lookUp(id: string, options: CallOptions = {}): Promise<LoadedModule> {
+    const call = new Call(this.#parts, id, {}, options);
+    STEPS.context_creation(call, this.#callerFor(call));
+    await STEPS.module_lookup(call, call.context.executor);
+    if (isGuarded(call.strategy)) STEPS.acl_check(call, call.context.executor);
+    return call.module;
+  }
+
+  /** Audits an attempt that ended before it had an input to call with. */
+  refuse(id: string, thrown: unknown, options: CallOptions = {}): ModuleError {
+    const call = new Call(this.#parts, id, {}, options);
+    const error = call.publishError(toModuleError(thrown));
+    call.inputHash = this.#parts.audit.begin({});
+    if (error.code === "ACL_DENIED") call.aclRule = error.details.rule as string | undefined;
+    this.#record(call, error);
+    return error;
+  }
+
+  /** Audits the calls still running, when the process must end without them. */
+  abandon(reason: ModuleError): void {
+    for (const call of [...this.#running].reverse()) this.#finish(call, reason);
+  }
+
+  async #run(call: Call): Promise<unknown> {
+    const { cancelToken, onStep } = call.options;
+    const stopListening = cancelToken?.onCancel((reason) => call.cancelToken.cancel(reason));
+    const caller = this.#callerFor(call);
+    let failure: ModuleError | undefined;
+    try {
+      call.inputHash = this.#parts.audit.begin(call.inputs);
+      this.#running.add(call);
+      if (!isRecord(call.inputs)) throw usageError(`The input of '${call.id}' must be an object.`);
+      for (const step of stepsOf(call.strategy)) {
+        const startedAt = onStep ? now() : 0;
+        try {
+          const waiting = STEPS[step](call, caller);
+          if (waiting) await waiting;
+        } finally {
+          onStep?.(step, call.id, now() - startedAt);
+        }
+      }
+    } catch (thrown) {
+      failure = await this.#handle(call, thrown);
+    }
+    stopListening?.();
+    this.#finish(call, failure);
+    if (failure) throw failure;
+    return call.output;
+  }
+
+  async #handle(call: Call, thrown: unknown): Promise<ModuleError | undefined> {
+    const error = call.cancelToken.reason ?? toModuleError(thrown);
+    try {
+      if (!(await recover(call, error))) return call.publishError(error);
+      await STEPS.return_result(call, call.context.executor);
+      return undefined;
+    } catch (rethrown) {
+      return call.publishError(toModuleError(rethrown));
+    }
+  }
+
+  #finish(call: Call, error: ModuleError | undefined): void {
+    if (this.#running.delete(call)) this.#record(call, error);
+  }
+
+  #record(call: Call, error: ModuleError | undefined): void {
+    const { id: moduleId, inputHash, traceId, identity, callerId, approval, aclRule } = call;
+    const change = error ? undefined : call.module.describeChange?.(call.inputs, call.output);
+    const durationMs = now() - call.startedAt;
+    this.#parts.audit.record({
+      moduleId,
+      inputHash,
+      durationMs,
+      traceId,
+      identity,
+      callerId,
+      error,
+      approval,
+      aclRule,
+      change,
+    });
+  }
+
+  #callerFor(parent: Call): ModuleCaller {
+    const callNested = (id: string, inputs: Fields = {}, onChunk?: CallOptions["onChunk"]) => {
+      const { identity, strategy, timeoutMs, approve, onStep } = parent.options;
+      const options = {
+        identity,
+        strategy,
+        timeoutMs,
+        approve,
+        onStep,
+        onChunk,
+        cancelToken: parent.cancelToken,
+      };
+      return this.#run(new Call(this.#parts, id, inputs, options, parent));
+    };
+    return {
+      call: (id: string, inputs?: Fields) => callNested(id, inputs),
+      stream: (id: string, inputs?: Fields) => iterateChunks((onChunk) => callNested(id, inputs, onChunk)),
+    } as ModuleCaller;
+  }
+}

@@ -1,0 +1,95 @@
+import type { Context } from "./context.js";
+import type { Awaitable, Fields, Path } from "./values.js";
+
+export type JsonSchema = Fields;
+
+export interface Annotations {
+  readonly: boolean;
+  destructive: boolean;
+  idempotent: boolean;
+  requiresApproval: boolean;
+  streaming: boolean;
+  cacheable: boolean;
+  paginated: boolean;
+  openWorld: boolean;
+  discoverable: boolean;
+}
+
+export interface Example {
+  title?: string;
+  description?: string;
+  inputs: Fields;
+  output?: unknown;
+}
+
+export interface PredictedChange {
+  action: string;
+  target: string;
+  summary: string;
+  before?: unknown;
+  after?: unknown;
+}
+
+/** How a module is shown and typed. It never changes the ID. */
+export interface Display {
+  alias?: string;
+  group?: string;
+  description?: string;
+}
+
+/** What listings need: small enough to keep for ten thousand modules. */
+export interface ModuleSummary {
+  id: string;
+  description: string;
+  version: string;
+  tags: string[];
+  annotations: Annotations;
+  display?: Display;
+}
+
+export interface ModuleDescriptor extends ModuleSummary {
+  name?: string;
+  documentation?: string;
+  examples: Example[];
+  metadata: Fields;
+  /** Self-contained: every `$ref` is a pointer into the schema itself. */
+  inputSchema: JsonSchema;
+  outputSchema: JsonSchema;
+  timeoutMs?: number;
+  approvalMessage?: string;
+}
+
+export interface Issue {
+  path: Path;
+  message: string;
+}
+
+export interface Handlers {
+  execute(inputs: Fields, context: Context): unknown;
+  stream?(inputs: Fields, context: Context): AsyncIterable<unknown>;
+  preflight?(inputs: Fields, context: Context): unknown;
+  preview?(inputs: Fields, context: Context): unknown;
+  /** Checks that JSON Schema cannot express, such as a Zod refinement. */
+  refine?(inputs: Fields, context: Context): Awaitable<Issue[]>;
+}
+
+export type ModuleKind = "code" | "function" | "binding" | "program" | "http" | "system";
+
+/** A module of any kind, as the executor sees it. */
+export interface LoadedModule {
+  descriptor: ModuleDescriptor;
+  handlers: Handlers;
+  kind: ModuleKind;
+  file?: string;
+  /** The ID that its file's path gives, where that differs. An ACL deny of it still holds. */
+  pathId?: string;
+  /** Why no caller may ever run it. */
+  forbidden?: string;
+  /** For secrets that the schema cannot mark with `x-sensitive`. */
+  maskInputs?(inputs: Fields): Fields;
+  /** What a call that succeeded changed, for the audit log. */
+  describeChange?(inputs: Fields, output: unknown): Fields;
+}
+
+/** Programs and servers read JSON text, so an integer beyond 2^53 reaches them whole. */
+export const takesBigIntegers = ({ kind }: LoadedModule): boolean => kind === "program" || kind === "http";

@@ -1,0 +1,115 @@
+// What the executor needs from the world. Everything that touches a file, a terminal or the
+// network is handed to it through these interfaces.
+import type { CancelToken } from "./cancel.js";
+import type { Context, Identity } from "./context.js";
+import type { ModuleError } from "./errors.js";
+import type { Log } from "./logger.js";
+import type { Issue, LoadedModule, PredictedChange } from "./module.js";
+import type { StepName, Strategy } from "./strategies.js";
+import type { Awaitable, Fields, Path } from "./values.js";
+
+export interface SchemaCheck {
+  withDefaults(value: Fields): Fields;
+  issues(value: unknown): Issue[];
+  formatWarnings(value: unknown): Issue[];
+}
+
+export interface ModuleChecks {
+  input: SchemaCheck;
+  output: SchemaCheck;
+}
+
+export interface AccessRequest {
+  callerId: string | null;
+  targetId: string;
+  identity: Identity;
+  depth: number;
+}
+
+export interface AccessDecision {
+  allowed: boolean;
+  /** The rule that decided; absent when the default effect did. */
+  rule?: string;
+}
+
+export interface ApprovalRequest {
+  moduleId: string;
+  description: string;
+  message?: string;
+  /** Masked. */
+  inputs: Fields;
+  /** Of the whole input, for binding an answer to it. Never to be shown or sent. */
+  canonicalInputs(): string;
+  predictChanges(): Promise<PredictedChange[]>;
+  context: Context;
+}
+
+/** Resolves with how the call was approved, for the audit line, or rejects. */
+export type Approver = (request: ApprovalRequest) => Promise<string>;
+
+export interface Middleware {
+  before?(id: string, inputs: Fields, context: Context): unknown;
+  after?(id: string, inputs: Fields, output: unknown, context: Context): unknown;
+  onError?(id: string, inputs: Fields, error: Error, context: Context): unknown;
+}
+
+export interface CallRecord {
+  moduleId: string;
+  inputHash: string;
+  durationMs: number;
+  traceId: string;
+  identity: Identity;
+  callerId: string | null;
+  error?: ModuleError;
+  approval?: string;
+  aclRule?: string;
+  change?: Fields;
+}
+
+export interface Auditor {
+  /** Hashes the input before the module can change it. Throws when a required log is unwritable. */
+  begin(inputs: unknown): string;
+  record(call: CallRecord): void;
+}
+
+export interface Limits {
+  defaultTimeoutMs: number;
+  globalTimeoutMs: number;
+  maxCallDepth: number;
+  maxModuleRepeat: number;
+}
+
+export interface ExecutorParts {
+  findModule(id: string): Awaitable<LoadedModule>;
+  checksFor(module: LoadedModule): Awaitable<ModuleChecks>;
+  mask(module: LoadedModule, inputs: Fields): Fields;
+  isDisabled(id: string): boolean;
+  checkAccess(request: AccessRequest): AccessDecision;
+  middleware(): Awaitable<readonly Middleware[]>;
+  approve: Approver;
+  audit: Auditor;
+  log: Log;
+  identity: Identity;
+  limits: Limits;
+  strategy: Strategy;
+  allowUnguardedStrategies: boolean;
+}
+
+/** What one way in may set for a call. Nested calls inherit all but the last four. */
+export interface CallOptions {
+  identity?: Identity;
+  traceId?: string;
+  data?: Fields;
+  strategy?: Strategy;
+  /** Replaces both the call's and the chain's time limit. */
+  timeoutMs?: number;
+  approve?: Approver;
+  onStep?(step: StepName, id: string, durationMs: number): void;
+  cancelToken?: CancelToken;
+  /** Makes the call a stream. The next chunk is not asked for until this settles. */
+  onChunk?(chunk: unknown): Awaitable<void>;
+  /** How messages name a place in the input, such as by its flag. */
+  nameInput?(path: Path): string;
+  /** Wraps the moment when the module's own code starts. */
+  enterModule?<T>(start: () => T, module: LoadedModule): T;
+}

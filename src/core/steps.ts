@@ -1,0 +1,69 @@
+import { checkAccess, guardCallChain, guardStrategy, lookUpModule } from "./access.js";
+import type { Call } from "./call.js";
+import { untilCancelled } from "./cancel.js";
+import { Context, type ModuleCaller } from "./context.js";
+import { codeOf } from "./errors.js";
+import { executeModule, predictChanges } from "./execute.js";
+import { canonicalJson } from "./json.js";
+import { runAfter, runBefore } from "./middleware.js";
+import type { StepName } from "./strategies.js";
+import { validateInput, validateOutput } from "./validation.js";
+import type { Awaitable } from "./values.js";
+
+function createContext(call: Call, executor: ModuleCaller): void {
+  guardStrategy(call);
+  const { traceId, identity, data, cancelToken } = call;
+  // A copy, so that no module can edit the chain that the guards read.
+  const callChain = [...call.chain];
+  call.context = new Context({
+    traceId,
+    callChain,
+    identity,
+    data,
+    cancelToken,
+    executor,
+    log: (entry) => call.log(entry),
+  });
+}
+
+const OUTCOMES = new Map<unknown, string>([
+  ["APPROVAL_PENDING", "pending"],
+  ["APPROVAL_TIMEOUT", "timeout"],
+]);
+
+async function askForApproval(call: Call): Promise<void> {
+  const { descriptor } = call.module;
+  const approve = call.options.approve ?? call.parts.approve;
+  const request = {
+    moduleId: call.id,
+    description: descriptor.description,
+    message: descriptor.approvalMessage,
+    inputs: call.maskedInputs,
+    canonicalInputs: () => canonicalJson(call.inputs),
+    predictChanges: () => predictChanges(call),
+    context: call.context,
+  };
+  try {
+    call.approval = await call.clock.pauseFor(() => untilCancelled(approve(request), call.cancelToken));
+  } catch (error) {
+    call.approval = OUTCOMES.get(codeOf(error)) ?? "denied";
+    throw error;
+  }
+}
+
+/** A step returns a promise only when it has to wait, which keeps a million calls cheap. */
+export const STEPS: Record<StepName, (call: Call, caller: ModuleCaller) => Awaitable<void>> = {
+  context_creation: createContext,
+  call_chain_guard: guardCallChain,
+  module_lookup: lookUpModule,
+  acl_check: checkAccess,
+  middleware_before: runBefore,
+  input_validation: validateInput,
+  approval_gate: (call) =>
+    call.module.descriptor.annotations.requiresApproval ? askForApproval(call) : undefined,
+  execute: executeModule,
+  output_validation: validateOutput,
+  middleware_after: runAfter,
+  // A module that cannot stream gives its result as the only chunk.
+  return_result: (call) => (call.hasStreamed ? undefined : call.options.onChunk?.(call.output)),
+};

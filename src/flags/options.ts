@@ -1,0 +1,126 @@
+// The options that belong to the tool, as opposed to a module.
+import { usageError } from "../core/errors.js";
+import { LOG_LEVELS } from "../core/logger.js";
+import { STRATEGY_NAMES } from "../core/strategies.js";
+import { didYouMean, quoteValue } from "../core/text.js";
+import type { OptionSpec } from "./spec.js";
+
+export const DATA_FORMATS = ["json", "table", "csv", "yaml", "jsonl"] as const;
+
+export const GLOBAL_OPTIONS: OptionSpec[] = [
+  { name: "extensions-dir", value: "folder", completes: "folder", description: "Where the modules are" },
+  {
+    name: "commands-dir",
+    value: "folder",
+    completes: "folder",
+    description: "Where the plain functions are",
+  },
+  { name: "binding", value: "path", completes: "file", description: "A binding file, or a folder of them" },
+  {
+    name: "config",
+    value: "file",
+    completes: "file",
+    description: "The config file, in place of apcore.yaml",
+  },
+  { name: "log-level", value: "level", choices: LOG_LEVELS, description: "The least level that is logged" },
+  { name: "api-key", value: "key", description: "The key for the project's remote API" },
+  { name: "all-options", description: "Show every option in help" },
+];
+
+export const FORMAT_OPTION: OptionSpec = {
+  name: "format",
+  value: "format",
+  choices: DATA_FORMATS,
+  description: "A table in a terminal and JSON elsewhere, unless given",
+};
+
+export const FIELDS_OPTION: OptionSpec = {
+  name: "fields",
+  value: "paths",
+  description: "Print only these dot-paths; items[] makes an array the rows",
+};
+
+export const EXECUTION_OPTIONS: OptionSpec[] = [
+  {
+    name: "input",
+    value: "source",
+    completes: "file",
+    description: "The input: - for stdin, a JSON object, or a JSON or YAML file",
+  },
+  { name: "large-input", description: "Raise the limit of --input from 10 to 256 MiB" },
+  FORMAT_OPTION,
+  FIELDS_OPTION,
+  { name: "yes", short: "y", description: "Approve without being asked" },
+  { name: "dry-run", description: "Check the call without running it" },
+  { name: "sandbox", description: "Run the module in a confined process" },
+  { name: "stream", description: "Print each chunk as a JSON line when it comes" },
+  { name: "trace", description: "Print the time of each step to stderr" },
+  {
+    name: "strategy",
+    value: "name",
+    choices: STRATEGY_NAMES,
+    description: "Which steps of the pipeline run",
+  },
+  { name: "timeout", value: "seconds", description: "The time limit of the call; 0 is none" },
+  { name: "approval-timeout", value: "seconds", description: "How long to wait for approval" },
+  { name: "approval-token", value: "token", description: "Resume a call whose approval was pending" },
+  { name: "interactive", short: "i", description: "Ask for missing values" },
+];
+
+export const HELP_OPTION: OptionSpec = { name: "help", short: "h", description: "Show help" };
+
+export const ROOT_OPTIONS: OptionSpec[] = [
+  HELP_OPTION,
+  { name: "version", short: "V", description: "Show the version" },
+  { name: "man", description: "With --help, print the man page" },
+];
+
+export const TOOL_OPTIONS = [...GLOBAL_OPTIONS, ...EXECUTION_OPTIONS, ...ROOT_OPTIONS];
+
+/** No module can take these over, and they are never read as another flag's value. */
+export const PROTECTED_FLAGS = ["help", "yes", "sandbox", "dry-run", "extensions-dir"];
+
+/** They decide which module loads, so they cannot follow its name. */
+export const LEADING_ONLY = ["config", "commands-dir", "binding"];
+
+/** The options that were given, by their long names. */
+export class Options {
+  readonly #values = new Map<string, string | boolean>();
+
+  set(name: string, value: string | boolean): void {
+    this.#values.set(name, value);
+  }
+
+  has(name: string): boolean {
+    return Boolean(this.#values.get(name) ?? false) || this.#values.get(name) === "";
+  }
+
+  text(name: string): string | undefined {
+    const value = this.#values.get(name);
+    return typeof value === "string" ? value : undefined;
+  }
+
+  number(name: string): number | undefined {
+    return this.has(name) ? Number(this.text(name)) : undefined;
+  }
+
+  /** An option given in seconds. */
+  milliseconds(name: string): number | undefined {
+    return this.has(name) ? Math.ceil(Number(this.text(name)) * 1000) : undefined;
+  }
+}
+
+/** A value as the option means it: a choice in its own letter case, a number checked. */
+export function checkOptionValue({ name, value: placeholder, choices }: OptionSpec, text: string): string {
+  const refuse = (expected: string, suggestion?: string) =>
+    usageError(`--${name} must be ${expected}, got ${quoteValue(text)}.`, suggestion);
+  if (choices) {
+    const choice = choices.find((candidate) => candidate.toLowerCase() === text.toLowerCase());
+    if (choice === undefined) throw refuse(`one of ${choices.join(", ")}`, didYouMean(text, choices));
+    return choice;
+  }
+  if (placeholder === "seconds" && !/^(\d+\.?\d*|\.\d+)$/.test(text)) throw refuse("a number of seconds");
+  if (placeholder === "count" && !/^[1-9]\d{0,8}$/.test(text)) throw refuse("a whole number from 1");
+  if (text === "" && placeholder !== "text") throw usageError(`--${name} needs a value, but it is empty.`);
+  return text;
+}

@@ -1,0 +1,36 @@
+import { stringifyJson } from "../core/json.js";
+import type { Warn } from "../core/logger.js";
+import type { Awaitable } from "../core/values.js";
+
+export interface Screen {
+  columns: number;
+  hasColor: boolean;
+}
+
+export interface Presentation extends Screen {
+  escapeFormulas: boolean;
+  warn: Warn;
+}
+
+/** Text in pieces, so that a long result is written as it is made. */
+type Renderer = (result: unknown, presentation: Presentation) => Awaitable<Iterable<string>>;
+
+function* renderJsonLines(result: unknown): Iterable<string> {
+  const rows = Array.isArray(result) ? result : [result];
+  for (let start = 0; start < rows.length; start += 1000) {
+    yield rows
+      .slice(start, start + 1000)
+      .map((row) => `${stringifyJson(row)}\n`)
+      .join("");
+  }
+}
+
+export const RENDERERS = {
+  json: (result) => [`${stringifyJson(result, 2)}\n`],
+  jsonl: renderJsonLines,
+  table: async (result, screen) => (await import("./table.js")).renderTable(result, screen),
+  csv: async (result, presentation) => [(await import("./csv.js")).renderCsv(result, presentation)],
+  yaml: async (result) => [(await import("./yaml.js")).renderYaml(result)],
+} satisfies Record<string, Renderer>;
+
+export type DataFormat = keyof typeof RENDERERS;

@@ -1,0 +1,66 @@
+import type { ValidateFunction } from "ajv";
+import { canonicalJson } from "../core/json.js";
+import type { JsonSchema } from "../core/module.js";
+import type { SchemaCheck } from "../core/ports.js";
+import { mapLeaves } from "../core/values.js";
+import type { Cache } from "../store/cache.js";
+import { withDefaults } from "./defaults.js";
+import { toIssues } from "./issues.js";
+import { createPattern } from "./keywords.js";
+import { Shape } from "./shape.js";
+
+const MAX_ERRORS = 1000;
+
+/** What ajv's code asks for. Its own `equal` throws on data that has a key such as `valueOf`. */
+const AJV_RUNTIME: Record<string, unknown> = {
+  "ajv/dist/runtime/equal": (a: unknown, b: unknown) =>
+    a === b || (typeof a === "object" && typeof b === "object" && canonicalJson(a) === canonicalJson(b)),
+  "ajv/dist/runtime/ucs2length": (text: string) => {
+    if (!/[\ud800-\udbff]/.test(text)) return text.length;
+    let length = 0;
+    for (const _character of text) length++;
+    return length;
+  },
+};
+
+function append(errors: unknown[], more: unknown[]): unknown[] {
+  for (const error of more) errors.push(errors.length < MAX_ERRORS ? error : null);
+  return errors;
+}
+
+async function loadValidator(schema: JsonSchema, text: string, cache: Cache): Promise<ValidateFunction> {
+  let code = cache.read<string>("validator", text);
+  if (code === undefined) {
+    code = (await import("./compile.js")).compileValidator(schema);
+    cache.write("validator", text, code);
+  }
+  const module = { exports: undefined as unknown };
+  const require = (name: string) => ({ default: AJV_RUNTIME[name] });
+  const scope = { module, require, createPattern, append, maxErrors: MAX_ERRORS };
+  new Function(...Object.keys(scope), code)(...Object.values(scope));
+  return module.exports as ValidateFunction;
+}
+
+const withoutBigIntegers = (value: unknown) =>
+  mapLeaves(value, (leaf) => (typeof leaf === "bigint" ? Number(leaf) : leaf));
+
+/** A value is walked only for the keywords that its schema has. */
+export async function createSchemaCheck(schema: JsonSchema, cache: Cache): Promise<SchemaCheck> {
+  const text = JSON.stringify(schema);
+  const validate = text === "{}" ? undefined : await loadValidator(schema, text, cache);
+  const formats = text.includes('"format":"') ? await import("./formats.js") : undefined;
+  const hasDefaults = text.includes('"default":');
+  return {
+    withDefaults: (value) => (hasDefaults ? withDefaults(Shape.of(schema), value) : value),
+    formatWarnings: (value) => formats?.findFormatWarnings(Shape.of(schema), value) ?? [],
+    issues(value) {
+      if (!validate || validate(value)) return [];
+      // ajv knows no bigint. They are rare, so only a value that failed is searched for them.
+      const rounded = withoutBigIntegers(value);
+      if (rounded !== value && validate(rounded)) return [];
+      const errors = validate.errors?.slice(0, MAX_ERRORS) ?? [];
+      validate.errors = null;
+      return toIssues(errors, Shape.of(schema), value);
+    },
+  };
+}

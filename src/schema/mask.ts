@@ -1,0 +1,24 @@
+import { MASK } from "../core/secrets.js";
+import { mapMembers, type Path } from "../core/values.js";
+import { Shape } from "./shape.js";
+
+export const isSensitive = (shape: Shape): boolean => shape.has("x-sensitive");
+
+/** Hides what any branch of the schema marks as sensitive, whether or not the value is valid. */
+export function mask<T>(shape: Shape, value: T): T {
+  if (shape === Shape.ANYTHING) return value;
+  if (isSensitive(shape)) return MASK as T;
+  return mapMembers(value, (member, key) => mask(shape.member(key), member));
+}
+
+export const isSensitiveAt = (shape: Shape, path: Path): boolean =>
+  isSensitive(shape) ||
+  (path.length > 0 && isSensitiveAt(shape.member(path[0] as string | number), path.slice(1)));
+
+/** Whether something inside may be sensitive. Text that failed to parse cannot be masked piece by piece. */
+export function mayHoldSecret(shape: Shape, seen = new Set<object>()): boolean {
+  if (isSensitive(shape)) return true;
+  if (shape.schemas.every((schema) => seen.has(schema))) return false;
+  for (const schema of shape.schemas) seen.add(schema);
+  return [...shape.names, "", 0, shape.tupleLength].some((key) => mayHoldSecret(shape.member(key), seen));
+}

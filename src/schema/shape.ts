@@ -1,0 +1,170 @@
+import type { JsonSchema } from "../core/module.js";
+import {
+  asArray,
+  asRecord,
+  type Fields,
+  getOwn,
+  isRecord,
+  type Path,
+  remember,
+  valueAt,
+} from "../core/values.js";
+import { createPattern, pointerKeys } from "./keywords.js";
+import { allows, intersectKinds, type Kinds, kindOfValue, ownKinds, uniteKinds } from "./kinds.js";
+
+/** The target of a reference in a bundled schema. */
+export const followRef = (root: JsonSchema, ref: string): unknown => valueAt(root, pointerKeys(ref));
+
+const unique = <T>(items: T[]): T[] => [...new Set(items)];
+
+/**
+ * What a schema says about one place in a value, seen through `$ref`, `allOf`, `anyOf` and `oneOf`.
+ * Flags, defaults, masking and help all read this view. Only the validator gives verdicts.
+ */
+export class Shape {
+  static readonly ANYTHING = new Shape({}, {}, [], []);
+  static readonly #known = new WeakMap<JsonSchema, Map<Fields, Shape>>();
+
+  readonly kinds: Kinds | undefined;
+  /** Every schema that may apply here, the nearest first. */
+  readonly schemas: Fields[];
+  readonly #members = new Map<string | number, Shape>();
+  #names: Set<string> | undefined;
+  #tupleLength: number | undefined;
+
+  private constructor(
+    private readonly root: JsonSchema,
+    private readonly own: Fields,
+    /** All of these hold. */
+    private readonly parts: Shape[],
+    /** One of each group holds. */
+    private readonly unions: Shape[][],
+  ) {
+    const limits = [
+      ...parts.map((part) => part.kinds),
+      ...unions.map((union) => uniteKinds(union.map((branch) => branch.kinds))),
+    ];
+    this.kinds = limits.reduce(intersectKinds, ownKinds(own));
+    this.schemas = unique([own, ...[...parts, ...unions.flat()].flatMap((shape) => shape.schemas)]);
+  }
+
+  static of(root: JsonSchema, schema: unknown = root): Shape {
+    if (!isRecord(schema)) return Shape.ANYTHING;
+    return remember(
+      remember(Shape.#known, root, () => new Map()),
+      schema,
+      () => {
+        const shapesOf = (schemas: unknown) => asArray(schemas).map((each) => Shape.of(root, each ?? true));
+        const referred = typeof schema.$ref === "string" ? [followRef(root, schema.$ref)] : [];
+        const dependents = Object.values({
+          ...asRecord(schema.dependencies),
+          ...asRecord(schema.dependentSchemas),
+        });
+        const conditionals = [schema.then, schema.else, ...dependents]
+          .filter(isRecord)
+          .map((each) => [each, true]);
+        const unions = [schema.anyOf, schema.oneOf, ...conditionals]
+          .map(shapesOf)
+          .filter((union) => union.length > 0);
+        return new Shape(root, schema, shapesOf([...referred, ...asArray(schema.allOf)]), unions);
+      },
+    );
+  }
+
+  /** The properties that any branch declares or requires. */
+  get names(): ReadonlySet<string> {
+    this.#names ??= new Set(
+      this.schemas.flatMap(({ properties, required }) => [
+        ...Object.keys(asRecord(properties)),
+        ...asArray(required).map(String),
+      ]),
+    );
+    return this.#names;
+  }
+
+  get tupleLength(): number {
+    this.#tupleLength ??= Math.max(
+      ...this.schemas.map((schema) => asArray(schema.prefixItems ?? schema.items).length),
+    );
+    return this.#tupleLength;
+  }
+
+  /** Whether a branch says what undeclared properties hold, as a dictionary does. */
+  get isDictionary(): boolean {
+    return this.schemas.some((schema) => Boolean(schema.additionalProperties ?? schema.patternProperties));
+  }
+
+  keyword(name: string): unknown {
+    return this.schemas.find((schema) => name in schema)?.[name];
+  }
+
+  has(name: string): boolean {
+    return this.schemas.some((schema) => schema[name] === true);
+  }
+
+  requires(name: string): boolean {
+    if (asArray(this.own.required).includes(name) || this.parts.some((part) => part.requires(name)))
+      return true;
+    return this.unions.some((union) => union.every((branch) => branch.requires(name)));
+  }
+
+  /** The shape of a property or an item. Branches that say nothing about it are left out. */
+  member(key: string | number): Shape {
+    if (typeof key === "string" && !this.names.has(key)) return this.#findMember(key);
+    const slot = typeof key === "string" ? key : Math.min(key, this.tupleLength);
+    return remember(this.#members, slot, () => this.#findMember(slot));
+  }
+
+  at(path: Path): Shape {
+    return path.reduce<Shape>((shape, key) => shape.member(key), this);
+  }
+
+  /** The shape with only the branch that the value is meant for; with none where that is unclear. */
+  narrowedTo(value: unknown): Shape {
+    if (this.unions.length === 0 && this.parts.length === 0) return this;
+    const chosen = this.unions
+      .map((union) => union.filter((branch) => branch.#mayFit(value)))
+      .filter((fits) => fits.length === 1);
+    const parts = [...this.parts, ...chosen.flat()].map((part) => part.narrowedTo(value));
+    const isSame = this.unions.length === 0 && parts.every((part, index) => part === this.parts[index]);
+    return isSame ? this : new Shape(this.root, this.own, parts, []);
+  }
+
+  #mayFit(value: unknown): boolean {
+    if (this.kinds && !this.kinds.has(kindOfValue(value))) return false;
+    if (!isRecord(value)) return true;
+    return [...this.names].every((name) => {
+      const member = this.member(name);
+      const given = getOwn(value, name);
+      return given === undefined
+        ? !this.requires(name) || member.keyword("default") !== undefined
+        : allows(member.kinds, given);
+    });
+  }
+
+  #findMember(key: string | number): Shape {
+    const informative = (shapes: Shape[]) => unique(shapes).filter((shape) => shape !== Shape.ANYTHING);
+    const own = ownMemberSchemas(this.own, key).map((schema) => Shape.of(this.root, schema ?? true));
+    const groups = this.unions.map((union) => informative(union.map((branch) => branch.member(key))));
+    const sole = groups.filter((group) => group.length === 1).flat();
+    const parts = informative([...own, ...this.parts.map((part) => part.member(key)), ...sole]);
+    const unions = groups.filter((group) => group.length > 1);
+    return unions.length === 0 && parts.length < 2
+      ? (parts[0] ?? Shape.ANYTHING)
+      : new Shape(this.root, {}, parts, unions);
+  }
+}
+
+function ownMemberSchemas(schema: Fields, key: string | number): unknown[] {
+  if (typeof key === "number") {
+    const rest = Array.isArray(schema.items) ? schema.additionalItems : schema.items;
+    return [asArray(schema.prefixItems ?? schema.items)[key] ?? rest ?? schema.unevaluatedItems];
+  }
+  const matching = Object.entries(asRecord(schema.patternProperties)).filter(([pattern]) =>
+    createPattern(pattern).test(key),
+  );
+  const named = [getOwn(asRecord(schema.properties), key), ...matching.map(([, member]) => member)];
+  return named.some((member) => member !== undefined)
+    ? named
+    : [schema.additionalProperties ?? schema.unevaluatedProperties];
+}
