@@ -2,6 +2,7 @@ import path from "node:path";
 import { configError, createError } from "../core/errors.js";
 import type { Warn } from "../core/logger.js";
 import { quoteValue } from "../core/text.js";
+import { asRecord, isRecord } from "../core/values.js";
 import type { Options } from "../flags/options.js";
 import type { ProjectFiles } from "../input/project-files.js";
 import { type Environment, realPath } from "../store/files.js";
@@ -65,7 +66,13 @@ export class Config {
     if (flag && options.has(flag))
       return { value: type.read(type.fromText(options.text(flag) ?? "true"), cwd), tier: "flag" };
     if (key in env) return { value: env[key], tier: "environment" };
-    if (key in overrides.values) return { value: overrides.values[key], tier: "overrides" };
+    if (key in overrides.values) {
+      const changed = overrides.values[key];
+      return {
+        value: isRecord(changed) ? { ...asRecord(file[key]), ...changed } : changed,
+        tier: "overrides",
+      };
+    }
     if (key in file) return { value: file[key], tier: "file" };
     return {
       value: fallback === undefined ? undefined : type.read(fallback, this.projectFolder),

@@ -232,11 +232,11 @@ export const SETTINGS = {
     type: choice(["all", "include", "exclude"]),
     default: "all",
     env: ["APCORE_CLI_EXPOSE_MODE"],
-    isGuard: true,
+
     about: "Which modules are listed and served",
   },
-  "expose.include": { type: PATTERNS, default: [], isGuard: true, about: "With `include`: the only ones" },
-  "expose.exclude": { type: PATTERNS, default: [], isGuard: true, about: "With `exclude`: the hidden ones" },
+  "expose.include": { type: PATTERNS, default: [], about: "With `include`: the only ones" },
+  "expose.exclude": { type: PATTERNS, default: [], about: "With `exclude`: the hidden ones" },
   "apcli.mode": {
     type: choice(["all", "none", "include", "exclude"], { true: "all", false: "none" }),
     about: "Which built-ins are shown; `apcli: false` is `none`",

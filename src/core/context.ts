@@ -110,3 +110,6 @@ export function parseTraceparent(header: string | undefined): string | undefined
     ?.trim()
     .match(/^(?!ff)[\da-f]{2}-(?!0{32})([\da-f]{32})-(?!0{16})[\da-f]{16}-[\da-f]{2}$/)?.[1];
 }
+
+/** A `traceparent` value for a new span of this trace. */
+export const formatTraceparent = (traceId: string): string => `00-${traceId}-${createTraceId().slice(16)}-01`;

@@ -7,7 +7,9 @@ import { settleWithGrace, startTimeout, type TimeLimit } from "./timeouts.js";
 import { type Awaitable, asArray, asRecord, isThenable } from "./values.js";
 
 function ownLimit({ id, options, module, parts, clock }: Call): TimeLimit {
-  const limitMs = options.timeoutMs ?? module?.descriptor.timeoutMs ?? parts.limits.defaultTimeoutMs;
+  const { defaultTimeoutMs, maxTimeoutMs } = parts.limits;
+  const askedMs = options.timeoutMs ?? module?.descriptor.timeoutMs ?? defaultTimeoutMs;
+  const limitMs = maxTimeoutMs === undefined ? askedMs : Math.min(askedMs || maxTimeoutMs, maxTimeoutMs);
   return { moduleId: id, limitMs, fromMs: clock.elapsedMs, clock };
 }
 

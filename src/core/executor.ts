@@ -20,6 +20,10 @@ export class Executor {
     this.#parts = parts;
   }
 
+  get isIdle(): boolean {
+    return this.#running.size === 0;
+  }
+
   call(id: string, inputs: Fields, options: CallOptions = {}): Promise<unknown> {
     return this.#run(new Call(this.#parts, id, inputs, options));
   }

@@ -92,4 +92,5 @@ export interface LoadedModule {
 }
 
 /** Programs and servers read JSON text, so an integer beyond 2^53 reaches them whole. */
-export const takesBigIntegers = ({ kind }: LoadedModule): boolean => kind === "program" || kind === "http";
+export const bigIntegersOf = ({ kind }: LoadedModule) =>
+  kind === "program" || kind === "http" ? "keep" : "refuse";

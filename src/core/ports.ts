@@ -75,6 +75,8 @@ export interface Auditor {
 export interface Limits {
   defaultTimeoutMs: number;
   globalTimeoutMs: number;
+  /** No call may have more, whatever it asks for. */
+  maxTimeoutMs?: number;
   maxCallDepth: number;
   maxModuleRepeat: number;
 }

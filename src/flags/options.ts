@@ -15,7 +15,13 @@ export const GLOBAL_OPTIONS: OptionSpec[] = [
     completes: "folder",
     description: "Where the plain functions are",
   },
-  { name: "binding", value: "path", completes: "file", description: "A binding file, or a folder of them" },
+  {
+    name: "binding",
+    value: "path",
+    completes: "file",
+    isRepeatable: true,
+    description: "A binding file, or a folder of them",
+  },
   {
     name: "config",
     value: "file",
@@ -77,27 +83,35 @@ export const ROOT_OPTIONS: OptionSpec[] = [
 
 export const TOOL_OPTIONS = [...GLOBAL_OPTIONS, ...EXECUTION_OPTIONS, ...ROOT_OPTIONS];
 
+/** Which formats there are depends on the command, so `--format` before it is checked afterwards. */
+export const LEADING_OPTIONS = TOOL_OPTIONS.map((option) =>
+  option === FORMAT_OPTION ? { ...option, choices: undefined } : option,
+);
+
 /** No module can take these over, and they are never read as another flag's value. */
 export const PROTECTED_FLAGS = ["help", "yes", "sandbox", "dry-run", "extensions-dir"];
 
 /** They decide which module loads, so they cannot follow its name. */
 export const LEADING_ONLY = ["config", "commands-dir", "binding"];
 
-/** The options that were given, by their long names. */
+/** The options that were given, by their long names. Of a repeated one, the last counts. */
 export class Options {
-  readonly #values = new Map<string, string | boolean>();
+  readonly #values = new Map<string, (string | boolean)[]>();
 
   set(name: string, value: string | boolean): void {
-    this.#values.set(name, value);
+    this.#values.set(name, [...(this.#values.get(name) ?? []), value]);
   }
 
   has(name: string): boolean {
-    return Boolean(this.#values.get(name) ?? false) || this.#values.get(name) === "";
+    return (this.#values.get(name)?.at(-1) ?? false) !== false;
   }
 
   text(name: string): string | undefined {
-    const value = this.#values.get(name);
-    return typeof value === "string" ? value : undefined;
+    return this.list(name).at(-1);
+  }
+
+  list(name: string): string[] {
+    return this.#values.get(name)?.filter((value) => typeof value === "string") ?? [];
   }
 
   number(name: string): number | undefined {
@@ -110,16 +124,20 @@ export class Options {
   }
 }
 
-/** A value as the option means it: a choice in its own letter case, a number checked. */
+const plain = (word: string): string => word.toLowerCase().replace(/(?<=.)[-_](?=.)/g, "");
+
+/** A value as the option means it: a choice in its own spelling, a number checked. */
 export function checkOptionValue({ name, value: placeholder, choices }: OptionSpec, text: string): string {
   const refuse = (expected: string, suggestion?: string) =>
     usageError(`--${name} must be ${expected}, got ${quoteValue(text)}.`, suggestion);
   if (choices) {
-    const choice = choices.find((candidate) => candidate.toLowerCase() === text.toLowerCase());
+    const choice = choices.find((candidate) => plain(candidate) === plain(text));
     if (choice === undefined) throw refuse(`one of ${choices.join(", ")}`, didYouMean(text, choices));
     return choice;
   }
   if (placeholder === "seconds" && !/^(\d+\.?\d*|\.\d+)$/.test(text)) throw refuse("a number of seconds");
+  if (placeholder === "port" && !(/^\d+$/.test(text) && Number(text) < 2 ** 16))
+    throw refuse("a port from 0 to 65535");
   if (placeholder === "count" && !/^[1-9]\d{0,8}$/.test(text)) throw refuse("a whole number from 1");
   if (text === "" && placeholder !== "text") throw usageError(`--${name} needs a value, but it is empty.`);
   return text;

@@ -30,6 +30,8 @@ export interface CommandSpec {
   commands?: CommandSpec[];
   /** The flags of the module that it names follow its own. */
   takesModuleFlags?: boolean;
+  /** It changes things and cannot pretend to, so `--dry-run` is refused. */
+  hasNoDryRun?: boolean;
   /** Each a command line without the program's name. */
   examples?: { title?: string; line: string }[];
 }

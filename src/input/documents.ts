@@ -46,6 +46,8 @@ export interface ReadRules {
   warn: Warn;
   bigIntegers?: BigIntegers;
   maxDepth?: number;
+  /** Never YAML, whatever it looks like. */
+  isJson?: boolean;
 }
 
 export interface Document {
@@ -66,7 +68,7 @@ export async function parseDocument(bytes: Buffer | Promise<Buffer>, rules: Read
   try {
     const text = decodeText(await bytes, (warning) => rules.warn(`${name} ${warning}.`));
     if (!/\S/.test(text)) return { value: undefined, lineOf: () => "line 1" };
-    if (isJson(name, text))
+    if (rules.isJson || isJson(name, text))
       return { value: parseJson(text, { bigIntegers, maxDepth }), lineOf: () => "its content" };
     const { parseYaml, lineOfPath } = await import("./yaml.js");
     return { value: parseYaml(text, bigIntegers, maxDepth), lineOf: (path) => lineOfPath(text, path) };

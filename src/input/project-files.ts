@@ -1,3 +1,4 @@
+import path from "node:path";
 import type { Warn } from "../core/logger.js";
 import { type Awaitable, remember } from "../core/values.js";
 import type { Cache } from "../store/cache.js";
@@ -19,6 +20,11 @@ export class ProjectFiles {
 
   nameOf(file: string): string {
     return shownPath(file, this.cwd);
+  }
+
+  /** A message with every path under the working folder made relative. */
+  shorten(message: string): string {
+    return path.dirname(this.cwd) === this.cwd ? message : message.replaceAll(this.cwd + path.sep, "");
   }
 
   /** Parsed once for as long as it is unchanged, however many modules it describes. */

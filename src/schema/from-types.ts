@@ -64,7 +64,7 @@ class TypeReader {
     if (type.isStringLiteral() || type.isNumberLiteral()) return { const: type.value };
     if (type.flags & TypeFlags.BooleanLiteral) return { const: checker.typeToString(type) === "true" };
     if (type.isUnion()) return this.#union(type, place);
-    if (type.isTypeParameter())
+    if (type.flags & TypeFlags.TypeParameter)
       return this.read(checker.getBaseConstraintOfType(type) ?? checker.getUnknownType(), place);
     if (checker.isTupleType(type)) return this.#tuple(type as ts.TupleTypeReference, place);
     if (checker.isArrayType(type))

@@ -1,0 +1,39 @@
+import { isGuarded, type StepName, stepsOf } from "../../core/strategies.js";
+import type { BuiltIn } from "../built-ins.js";
+import { printResult, showsOwnView } from "../print.js";
+
+const DESCRIPTIONS: Record<StepName, string> = {
+  context_creation: "Sets the trace ID and the caller's identity",
+  call_chain_guard: "Refuses calls that nest too deep, repeat or form a cycle",
+  module_lookup: "Finds the module, unless it is disabled",
+  acl_check: "Applies the ACL",
+  middleware_before: "Runs each middleware's before",
+  input_validation: "Fills in defaults and checks the input",
+  approval_gate: "Asks for approval where the module requires it",
+  execute: "Runs the module within its time limit",
+  output_validation: "Checks the result",
+  middleware_after: "Runs each middleware's after",
+  return_result: "Hands the result over",
+};
+
+export const describePipeline: BuiltIn = async (_words, session) => {
+  const { config } = await session.runtime();
+  const strategy = config.get("cli.strategy");
+  const steps = stepsOf(strategy).map((name, index) => ({
+    index: index + 1,
+    name,
+    description: DESCRIPTIONS[name],
+  }));
+  const isAllowed = isGuarded(strategy) || config.get("cli.allow_unguarded_strategies");
+  const middleware = config.get("middleware").map((file) => session.files.nameOf(file));
+  if (!showsOwnView(session))
+    return printResult(
+      { strategy, allowed: isAllowed, step_count: steps.length, steps, middleware },
+      session,
+    );
+  const heading = `Strategy: ${strategy}${isAllowed ? "" : " (refused here: it skips the ACL and approval)"}`;
+  (await import("../views.js")).show(
+    [heading, steps, middleware.length > 0 ? `Middleware: ${middleware.join(", ")}` : undefined],
+    session,
+  );
+};

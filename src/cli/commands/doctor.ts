@@ -1,0 +1,124 @@
+import { createIdentity } from "../../core/context.js";
+import { type ModuleError, reviseError, toModuleError } from "../../core/errors.js";
+import { countOf } from "../../core/text.js";
+import { auditFileOf } from "../../guards/audit/log.js";
+import { loadMiddleware } from "../../guards/middleware.js";
+import { findTools } from "../../guards/sandbox/confinement.js";
+import { keyringProblem } from "../../guards/secret-store.js";
+import type { Runtime } from "../../runtime/runtime.js";
+import { createSchemaCheck } from "../../schema/checks.js";
+import type { BuiltIn } from "../built-ins.js";
+import { printResult, showsOwnView } from "../print.js";
+import type { Session } from "../session.js";
+
+interface Finding {
+  check: string;
+  status: "ok" | "warning" | "error";
+  detail: string;
+  error?: ModuleError;
+}
+
+const ok = (check: string, detail: string): Finding => ({ check, status: "ok", detail });
+const okOr = (check: string, isOk: unknown, detail: string, lack: string): Finding =>
+  isOk ? ok(check, detail) : { check, status: "warning", detail: lack };
+
+function failed(check: string, thrown: unknown): Finding {
+  const error = toModuleError(thrown);
+  return { check, status: "error", detail: error.message, error };
+}
+
+/** A listing reads schemas but does not compile them, so a broken pattern would show only at a call. */
+async function checkModules({ project: { catalog } }: Runtime, { files }: Session): Promise<Finding[]> {
+  const { modules, problems, warnings } = await catalog.list();
+  const broken = problems.map(({ id, file, error }) => failed(id || files.nameOf(file), error));
+  for (const { id } of modules) {
+    try {
+      const { inputSchema, outputSchema } = (await catalog.find(id)).descriptor;
+      for (const schema of [inputSchema, outputSchema]) await createSchemaCheck(schema, files.cache);
+    } catch (error) {
+      broken.push(failed(id, error));
+    }
+  }
+  const loaded = modules.map(({ id }) => id).filter((id) => !broken.some(({ check }) => check === id));
+  const names = `${loaded.slice(0, 50).join(", ")}${loaded.length > 50 ? ", ..." : ""}`;
+  return [
+    ok("modules", `${countOf(loaded.length, "module")} loaded${names && `: ${names}`}`),
+    ...broken,
+    ...warnings.map((warning) => okOr("modules", false, "", warning)),
+  ];
+}
+
+async function checkGuards(
+  { config, access, audit, project }: Runtime,
+  { io, files }: Session,
+): Promise<Finding[]> {
+  const attempt = (check: string, describe: () => Promise<string>) =>
+    describe().then(
+      (detail) => ok(check, detail),
+      (error) => failed(check, error),
+    );
+  const { bubblewrap, prlimit } = findTools(io.env, files.cache);
+  const [auditProblem, keyring] = [audit.problem(), await keyringProblem()];
+  return [
+    await attempt("acl", async () => {
+      access.check({ callerId: null, targetId: "", identity: createIdentity(""), depth: 1 });
+      return access.file ? files.nameOf(access.file) : "No ACL file, so every call is allowed";
+    }),
+    await attempt(
+      "middleware",
+      async () => `${(await loadMiddleware(config.get("middleware"), project.around)).length} loaded`,
+    ),
+    await attempt("audit", async () => (config.get("audit.required") ? audit.begin({}) : "")).then(
+      (finding) =>
+        finding.error
+          ? finding
+          : okOr("audit", !auditProblem, auditFileOf(config, io.env), auditProblem ?? ""),
+    ),
+    ok(
+      "approval",
+      config.get("cli.approval_handler") === "webhook"
+        ? "By webhook"
+        : config.get("cli.auto_approve")
+          ? "Given without asking"
+          : "Asked at a terminal, or given with --yes",
+    ),
+    ok(
+      "sandbox",
+      `${config.get("sandbox.enabled") ? "On" : "Off unless --sandbox is given"}; Node's permission model confines the files of JavaScript modules`,
+    ),
+    okOr(
+      "bubblewrap",
+      bubblewrap,
+      "Confines programs, and can deny the network",
+      "Not available: programs are not confined, and sandbox.network: deny is refused",
+    ),
+    okOr(
+      "memory limit",
+      prlimit,
+      "sandbox.memory_mb limits all of a process's memory",
+      "No prlimit: sandbox.memory_mb limits only the JavaScript heap",
+    ),
+    okOr(
+      "keyring",
+      !keyring,
+      "Secrets go to the OS keyring",
+      "Not available: secrets are encrypted under a key file",
+    ),
+  ];
+}
+
+export const doctor: BuiltIn = async (_words, session) => {
+  const runtime = await session.runtime();
+  const { file } = runtime.config;
+  const findings = [
+    ok("node", process.version),
+    ok("config", file ? session.files.nameOf(file) : "No config file, so the defaults apply"),
+    ...(await checkModules(runtime, session)),
+    ...(await checkGuards(runtime, session)),
+  ];
+  const errors = findings.flatMap(({ error }) => error ?? []);
+  const checks = findings.map(({ check, status, detail }) => ({ check, status, detail }));
+  await printResult(showsOwnView(session) ? checks : { ok: errors.length === 0, checks }, session);
+  if (errors[0])
+    throw reviseError(errors[0], { message: `doctor found ${countOf(errors.length, "problem")}.` });
+};

@@ -1,0 +1,26 @@
+import { EXIT_CODES, exitCodeForError, toModuleError } from "../core/errors.js";
+import type { Io } from "../runtime/io.js";
+import { printError } from "./errors.js";
+import { route } from "./route.js";
+import { type Program, Session } from "./session.js";
+
+/** Runs one command line, and resolves with its exit code. It never rejects. */
+export async function run(argv: readonly string[], io: Io, program: Program): Promise<number> {
+  const session = new Session(io, program);
+  io.lastWords = (reason) => {
+    session.abandon(reason);
+    printError(reason, session);
+  };
+  let failure: unknown;
+  const keep = (error: unknown) => {
+    failure ??= toModuleError(error);
+  };
+  await route([...argv], session).catch(keep);
+  await session.opened?.close().catch(keep);
+  if (failure === undefined || exitCodeForError(failure) === EXIT_CODES.SUCCESS) return EXIT_CODES.SUCCESS;
+
+  const error = toModuleError(failure);
+  if (session.logLevel === "DEBUG") await (await import("./stack.js")).printStack(error, session);
+  printError(error, session);
+  return exitCodeForError(error);
+}

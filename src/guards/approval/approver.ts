@@ -1,0 +1,25 @@
+import type { Approver } from "../../core/ports.js";
+import type { ApprovalSurroundings } from "./outcomes.js";
+
+/** A webhook, where one is configured, decides alone: neither `--yes` nor `otherwise` gets past it. */
+export function createApprover(around: ApprovalSurroundings, otherwise: Approver): Approver {
+  let webhook: Promise<Approver> | undefined;
+  return async (request) => {
+    if (around.config.get("cli.approval_handler") !== "webhook") return otherwise(request);
+    webhook ??= import("./webhook.js").then(({ createWebhookApprover }) => createWebhookApprover(around));
+    return (await webhook)(request);
+  };
+}
+
+/** `--yes` or its settings, else a question at the terminal. */
+export function createLocalApprover(around: ApprovalSurroundings): Approver {
+  let previous: Promise<unknown> = Promise.resolve();
+  return async (request) => {
+    const { value: isApproved, tier } = around.config.lookUp("cli.auto_approve");
+    if (isApproved) return tier === "flag" ? "flag" : "auto";
+    // Calls that run side by side ask one at a time.
+    const asked = previous.then(async () => (await import("./prompt.js")).askForApproval(request, around));
+    previous = asked.catch(() => {});
+    return asked;
+  };
+}

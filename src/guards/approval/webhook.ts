@@ -1,0 +1,138 @@
+// Approval by an operator's service, which may answer now or leave the request pending.
+import fs from "node:fs";
+import path from "node:path";
+import { CancelToken, withinTime } from "../../core/cancel.js";
+import { formatTraceparent } from "../../core/context.js";
+import { codeOf, configError, createError, messageOf } from "../../core/errors.js";
+import { stringifyJson } from "../../core/json.js";
+import type { ApprovalRequest, Approver } from "../../core/ports.js";
+import { asRecord, asText, type Fields } from "../../core/values.js";
+import { quoteForShell } from "../../flags/command-line.js";
+import { send } from "../../remote/transport.js";
+import { stateFolder, writeAtomically } from "../../store/files.js";
+import { createFingerprint, readAuditKey } from "../audit/fingerprint.js";
+import {
+  type ApprovalSurroundings,
+  approvalDenied,
+  approvalTimedOut,
+  approvalTimeoutOf,
+} from "./outcomes.js";
+
+/** What a token was issued for. */
+interface Pending {
+  version: 1;
+  request: string;
+  call_chain: readonly string[];
+}
+
+function readPending(file: string): Pending | undefined {
+  try {
+    return JSON.parse(fs.readFileSync(file, "utf8"));
+  } catch {
+    return undefined;
+  }
+}
+
+async function post(
+  url: string,
+  request: ApprovalRequest,
+  extra: Fields,
+  timeoutMs: number,
+): Promise<Fields> {
+  const { moduleId, description, message, inputs, context } = request;
+  const changes = await request.predictChanges().catch(() => []);
+  const { traceId, callerId, identity } = context;
+  const about = {
+    module_id: moduleId,
+    description,
+    approval_message: message,
+    arguments: inputs,
+    predicted_changes: changes,
+  };
+  const body = Buffer.from(
+    stringifyJson({ ...about, trace_id: traceId, caller_id: callerId, identity, ...extra }),
+  );
+  const headers = {
+    "content-type": "application/json",
+    accept: "application/json",
+    traceparent: formatTraceparent(traceId),
+  };
+  const cancelToken = new CancelToken();
+  const stopListening = context.cancelToken.onCancel((reason) => cancelToken.cancel(reason));
+  try {
+    const reply = await withinTime(send({ method: "POST", url, headers, body, cancelToken }), timeoutMs, () =>
+      approvalTimedOut(request, timeoutMs),
+    );
+    if (reply.status < 200 || reply.status > 299) throw new Error(`it answered with status ${reply.status}`);
+    return asRecord(JSON.parse(reply.body.toString()));
+  } catch (error) {
+    if (codeOf(error) === "APPROVAL_TIMEOUT") throw error;
+    throw approvalDenied(
+      request,
+      `but the webhook failed: ${error instanceof SyntaxError ? "its answer is not JSON" : messageOf(error)}`,
+    );
+  } finally {
+    stopListening();
+    cancelToken.cancel();
+  }
+}
+
+export function createWebhookApprover({
+  config,
+  env,
+  person,
+  token: givenToken,
+}: ApprovalSurroundings): Approver {
+  const url = config.get("cli.approval_webhook_url");
+  if (!url) throw configError("cli.approval_handler is webhook, but cli.approval_webhook_url is not set.");
+  const fingerprint = createFingerprint(readAuditKey(env));
+  const fileOf = (token: string) => path.join(stateFolder(env), "approvals", fingerprint(`${url}\0${token}`));
+  let isTokenSpent = false;
+
+  /** The token, if it was issued for this very request. */
+  const tokenFor = (request: ApprovalRequest, identifier: string): string | undefined => {
+    const token = isTokenSpent ? undefined : givenToken();
+    const pending = token === undefined ? undefined : readPending(fileOf(token));
+    if (token === undefined || pending?.request === identifier) return token;
+    if (pending?.call_chain.slice(0, -1).includes(request.moduleId)) return undefined;
+    throw approvalDenied(
+      request,
+      "and the token was not issued for this module and this input, or has been used.",
+    );
+  };
+
+  return async (request) => {
+    person.trapSignals();
+    const inputHash = fingerprint(request.canonicalInputs());
+    const identifier = fingerprint([config.projectFolder, request.moduleId, inputHash].join("\0"));
+    const token = tokenFor(request, identifier);
+    const answer = await post(
+      url,
+      request,
+      { input_hash: inputHash, approval_id: token },
+      approvalTimeoutOf(config),
+    );
+    const id = String(answer.approval_id ?? answer.id ?? token ?? "");
+    if (answer.status === "pending" && id) {
+      const pending: Pending = { version: 1, request: identifier, call_chain: request.context.callChain };
+      writeAtomically(fileOf(id), JSON.stringify(pending), { isPrivate: true });
+      const message = `Approval of '${request.moduleId}' is pending. Once it is given, repeat the call with --approval-token ${quoteForShell(id)}`;
+      throw createError("APPROVAL_PENDING", message, { details: { approval_id: id }, retryable: true });
+    }
+    if (answer.status === "timeout") throw approvalTimedOut(request, approvalTimeoutOf(config));
+    if (answer.status !== "approved" && answer.status !== "rejected")
+      throw approvalDenied(request, "but the webhook's answer has no known status.");
+    try {
+      // Of two runs with one token, only one can remove its record.
+      if (token !== undefined) fs.unlinkSync(fileOf(token));
+      isTokenSpent ||= token !== undefined;
+    } catch {
+      throw approvalDenied(request, "and the token has been used.");
+    }
+    if (answer.status === "approved") return "webhook";
+    throw approvalDenied(
+      request,
+      `which the webhook rejected${asText(answer.reason) ? `: ${answer.reason}` : "."}`,
+    );
+  };
+}

@@ -1,0 +1,173 @@
+import path from "node:path";
+import type { Config } from "../../config/config.js";
+import { untilCancelled, withinTime } from "../../core/cancel.js";
+import { iterateChunks } from "../../core/chunks.js";
+import type { Context } from "../../core/context.js";
+import { configError, loadError, reviseError, toModuleError } from "../../core/errors.js";
+import type { Handlers } from "../../core/module.js";
+import { type Fields, remember } from "../../core/values.js";
+import { importFailure, importTimeout } from "../../loader/failure.js";
+import {
+  type CodeHost,
+  type CodeRef,
+  createHandlers,
+  type ExportedCallable,
+  type HandlerName,
+  keyOfRef,
+  type ProgramRun,
+  type Purpose,
+  type Surface,
+} from "../../loader/host.js";
+import type { HostSurroundings } from "../../loader/local-host.js";
+import { runProgram } from "../../loader/program.js";
+import type { Program } from "../../loader/units.js";
+import type { Roots } from "../../sources/source.js";
+import type { Cache } from "../../store/cache.js";
+import type { Stamps } from "../../store/stamps.js";
+import { confine, createHome, findTools, type Tools } from "./confinement.js";
+import { createPolicy, mayServe, notServed, outermost, type Policy, packagePaths } from "./policy.js";
+import { SandboxProcess } from "./process.js";
+
+/** Calls beyond this many at once still get a process, but it is not kept afterwards. */
+const MAX_IDLE_PROCESSES = 32;
+
+/** Runs a project's code in confined processes, and keeps them for the next call of the same file. */
+class SandboxHost implements CodeHost {
+  readonly #all = new Set<SandboxProcess>();
+  readonly #idle = new Map<string, SandboxProcess[]>();
+  readonly #readPaths = new WeakMap<Program, string[]>();
+  #surveyTurn: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly policy: Policy,
+    private readonly tools: Tools,
+    private readonly around: HostSurroundings,
+  ) {
+    if (policy.deniesNetwork && !tools.bubblewrap) {
+      throw configError(
+        "sandbox.network is deny, which needs bubblewrap, and it is not installed or cannot run here.",
+        "Install the bubblewrap package.",
+      );
+    }
+  }
+
+  async inspect(ref: CodeRef, stamps: Stamps, purpose: Purpose): Promise<Surface> {
+    const program = await this.around.graph.prepare(ref.specifier, ref.from, stamps);
+    const inspect = (pool: string) =>
+      this.#withProcess(pool, ref, program, (process) => this.#import(process, ref, program));
+    if (purpose === "call") return inspect(keyOfRef(ref));
+    // The files of a survey share a process, in turn, so that one that hangs is blamed alone.
+    const turn = this.#surveyTurn.then(() => inspect("survey"));
+    this.#surveyTurn = turn.catch(() => {});
+    return turn;
+  }
+
+  handlers(ref: CodeRef, { names, handlers }: ExportedCallable): Handlers {
+    let program: Promise<Program> | undefined;
+    const invoke = async (
+      handler: HandlerName,
+      inputs: Fields,
+      context: Context,
+      onChunk?: (chunk: unknown) => Promise<void>,
+    ) => {
+      program ??= this.around.graph.prepare(ref.specifier, ref.from, {});
+      const prepared = await program;
+      return this.#withProcess(keyOfRef(ref), ref, prepared, async (process) => {
+        if (!process.hasImported(ref)) await this.#import(process, ref, prepared);
+        return process
+          .invoke({ ref, member: names[0] as string, handler, inputs }, { context, onChunk })
+          .catch(explainDenial);
+      });
+    };
+    return createHandlers(handlers, (name, inputs, context) =>
+      name === "stream"
+        ? iterateChunks((onChunk) => invoke(name, inputs, context, onChunk))
+        : invoke(name, inputs, context),
+    );
+  }
+
+  async runProgram(run: ProgramRun): Promise<Buffer> {
+    const { policy, tools, around } = this;
+    if (!tools.bubblewrap)
+      around.warn(
+        "bubblewrap is not available, so the sandbox cannot keep a program from reading or writing files.",
+      );
+    around.trapSignals();
+    const { home, remove } = createHome();
+    const read = [...policy.read, path.dirname(run.file)];
+    return runProgram(confine([run.file], { home, read, policy, tools }), run, around.print, true).finally(
+      remove,
+    );
+  }
+
+  assertReadable(file: string): void {
+    if (!mayServe(file, this.policy)) throw loadError(notServed(file));
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.#all].map((process) => process.close()));
+  }
+
+  async #import(process: SandboxProcess, ref: CodeRef, program: Program): Promise<Surface> {
+    const { importTimeoutMs, graph, trapSignals } = this.around;
+    const giveUp = () => {
+      process.stop();
+      return importTimeout(importTimeoutMs)();
+    };
+    try {
+      return await untilCancelled(
+        withinTime(process.inspect(ref, program), importTimeoutMs, giveUp),
+        trapSignals(),
+      );
+    } catch (error) {
+      if (trapSignals().isCancelled) process.stop();
+      throw await importFailure(error, ref, graph);
+    }
+  }
+
+  async #withProcess<T>(
+    pool: string,
+    ref: CodeRef,
+    program: Program,
+    use: (process: SandboxProcess) => Promise<T>,
+  ): Promise<T> {
+    const { policy, tools, around } = this;
+    around.trapSignals().check();
+    const read = remember(this.#readPaths, program, () => {
+      const sources = program.units.map(({ file }) => file).filter((file) => mayServe(file, policy));
+      return outermost([...policy.read, ...packagePaths([ref.from, ...sources], program)]);
+    });
+    const idle = remember(this.#idle, [pool, ...read].join("\0"), () => []);
+    let process = idle.pop();
+    while (process && !process.isUsable) process = idle.pop();
+    if (!process) {
+      const started = new SandboxProcess({ read, policy, tools }, around);
+      this.#all.add(started);
+      void started.ended.then(() => this.#all.delete(started));
+      process = started;
+    }
+    try {
+      return await use(process);
+    } finally {
+      if (idle.length < MAX_IDLE_PROCESSES) idle.push(process);
+      else void process.close();
+    }
+  }
+}
+
+function explainDenial(thrown: unknown): never {
+  const error = toModuleError(thrown);
+  if (!error.message.includes("Access to this API has been restricted")) throw error;
+  const suggestion = "sandbox.read and sandbox.write grant more files. Starting a process needs bubblewrap.";
+  throw reviseError(error, {
+    message: `The sandbox refused the module access: ${error.message}`,
+    suggestion,
+  });
+}
+
+export const createSandboxHost = (
+  config: Config,
+  roots: Roots,
+  around: HostSurroundings,
+  cache: Cache,
+): CodeHost => new SandboxHost(createPolicy(config, roots, around.env), findTools(around.env, cache), around);

@@ -1,0 +1,175 @@
+// The outside of one sandboxed process. It serves one call at a time, so a timeout harms no other.
+import type { Duplex, Readable } from "node:stream";
+import { withinTime } from "../../core/cancel.js";
+import type { Context } from "../../core/context.js";
+import { createError, errorFromReport, type ModuleError, reportError } from "../../core/errors.js";
+import { ContextLogger, type LogEntry } from "../../core/logger.js";
+import { asRecord, type Fields } from "../../core/values.js";
+import {
+  drain,
+  type Ending,
+  MAX_OUTPUT_BYTES,
+  startChild,
+  tooMuchOutput,
+  watchOutput,
+} from "../../loader/child.js";
+import { type CodeRef, keyOfRef, type Surface } from "../../loader/host.js";
+import { type HostSurroundings, UNLOAD_TIMEOUT_MS } from "../../loader/local-host.js";
+import type { Program } from "../../loader/units.js";
+import { Channel } from "./channel.js";
+import { type Cell, confineNode, createHome } from "./confinement.js";
+import { restrict } from "./policy.js";
+import {
+  CHANNEL_DESCRIPTOR,
+  type ChildMethods,
+  type Invocation,
+  type ParentMethods,
+  portable,
+} from "./protocol.js";
+
+const GRACE_MS = 250;
+
+const LOGGER_METHODS = { DEBUG: "debug", INFO: "info", WARNING: "warn", ERROR: "error" } as const;
+
+interface Running {
+  context: Context;
+  onChunk?(chunk: unknown): Promise<void>;
+}
+
+function describeEnding({ exitCode, signal, startProblem }: Ending, memoryMb: number): ModuleError {
+  const hasAborted = signal !== undefined || (exitCode ?? 0) > 128;
+  const how = startProblem
+    ? `could not start: ${startProblem}`
+    : `ended before it answered (${signal ?? `exit code ${exitCode}`})`;
+  return createError(
+    "MODULE_EXECUTE_ERROR",
+    `The sandboxed process ${how}.${hasAborted ? ` It may have run out of memory: sandbox.memory_mb is ${memoryMb}.` : ""}`,
+  );
+}
+
+export class SandboxProcess {
+  readonly ended: Promise<void>;
+  isUsable = true;
+  readonly #channel: Channel<ChildMethods>;
+  readonly #kill: () => void;
+  readonly #resetOutputCounts: (() => void)[];
+  readonly #imported = new Set<string>();
+  #running: Running | undefined;
+  #stopReason: Error | undefined;
+
+  constructor(
+    private readonly cell: Omit<Cell, "home">,
+    private readonly around: HostSurroundings,
+  ) {
+    const { home, remove } = createHome();
+    const { child, kill, exited } = startChild(confineNode({ ...cell, home }), [
+      "ignore",
+      "pipe",
+      "pipe",
+      ["pipe"],
+    ]);
+    const outputs = [child.stdout, child.stderr] as Readable[];
+    const socket = (child.stdio as unknown[])[CHANNEL_DESCRIPTOR] as Duplex;
+    const stopFor = (stream: string) => () => this.stop(tooMuchOutput(stream));
+    this.#kill = kill;
+    this.#resetOutputCounts = outputs.map((stream, index) =>
+      watchOutput(stream, around.print, stopFor(index === 0 ? "stdout" : "stderr")),
+    );
+    this.#channel = new Channel(
+      socket,
+      { ...this.#createMethods() },
+      { maxBytes: MAX_OUTPUT_BYTES, onExcess: stopFor("its result") },
+    );
+    this.ended = exited.then(async (ending) => {
+      this.isUsable = false;
+      kill();
+      await drain([...outputs, socket]);
+      remove();
+      this.#channel.close(this.#stopReason ?? describeEnding(ending, cell.policy.memoryMb));
+    });
+  }
+
+  hasImported(ref: CodeRef): boolean {
+    return this.#imported.has(keyOfRef(ref));
+  }
+
+  async inspect(ref: CodeRef, program: Program): Promise<Surface> {
+    const surface = await this.#channel.request("inspect", {
+      ref,
+      program: restrict(program, this.cell.policy, false),
+    });
+    this.#imported.add(keyOfRef(ref));
+    return surface;
+  }
+
+  async invoke(invocation: Omit<Invocation, "context">, running: Running): Promise<unknown> {
+    const { traceId, callChain, identity, data, cancelToken } = running.context;
+    cancelToken.check();
+    for (const reset of this.#resetOutputCounts) reset();
+    this.#running = running;
+    const stopListening = cancelToken.onCancel((reason) => {
+      this.isUsable = false;
+      this.#channel.notify("cancel", reportError(reason));
+      setTimeout(() => this.stop(reason), GRACE_MS);
+    });
+    try {
+      const answer = await this.#channel.request("invoke", {
+        ...invocation,
+        context: { traceId, callChain, identity, data: portable(data) },
+      });
+      Object.assign(data, asRecord(answer.data));
+      return answer.output;
+    } finally {
+      stopListening();
+      this.#running = undefined;
+    }
+  }
+
+  /** Ends the process and everything that it started. */
+  stop(reason?: Error): void {
+    this.isUsable = false;
+    this.#stopReason ??= reason;
+    if (reason) this.#channel.close(reason);
+    this.#kill();
+  }
+
+  async close(): Promise<void> {
+    if (this.isUsable && !this.#running)
+      await withinTime(this.#channel.request("unload", null), UNLOAD_TIMEOUT_MS, () => new Error()).catch(
+        () => {},
+      );
+    this.stop();
+    await this.ended;
+  }
+
+  /** The process is not trusted: it acts only as the call that is running in it. */
+  #current(): Running {
+    if (!this.#running) throw createError("MODULE_EXECUTE_ERROR", "The call that this belongs to has ended.");
+    return this.#running;
+  }
+
+  #log({ level, message, name, extra }: LogEntry): void {
+    if (!this.#running) return this.around.warn(String(message));
+    ContextLogger.fromContext(this.#running.context, String(name))[LOGGER_METHODS[level]](message, extra);
+  }
+
+  #createMethods(): ParentMethods {
+    return {
+      prepare: async ({ specifier, from }) =>
+        restrict(await this.around.graph.prepareDynamic(specifier, from), this.cell.policy, true),
+      call: async ({ id, inputs, data, streamId }) => {
+        const { context } = this.#current();
+        Object.assign(context.data, asRecord(data));
+        let output: Fields | undefined;
+        if (streamId === undefined) output = await context.executor.call(id, inputs);
+        else
+          for await (const chunk of context.executor.stream(id, inputs))
+            await this.#channel.request("chunk", { streamId, chunk });
+        return { output, data: portable(context.data) };
+      },
+      chunk: async (chunk) => this.#current().onChunk?.(chunk),
+      log: (entry) => this.#log(entry),
+      crash: (report) => this.stop(errorFromReport(report)),
+    };
+  }
+}

@@ -1,0 +1,54 @@
+// What each side of the sandbox may ask of the other.
+import type { Identity } from "../../core/context.js";
+import type { ErrorReport } from "../../core/errors.js";
+import { toJsonValue } from "../../core/json.js";
+import type { LogEntry } from "../../core/logger.js";
+import type { Fields } from "../../core/values.js";
+import type { CodeRef, HandlerName, Surface } from "../../loader/host.js";
+import type { Program } from "../../loader/units.js";
+
+export const CHANNEL_DESCRIPTOR = 3;
+
+export interface Invocation {
+  ref: CodeRef;
+  member: string;
+  handler: HandlerName;
+  inputs: Fields;
+  context: { traceId: string; callChain: readonly string[]; identity: Identity | null; data: Fields };
+}
+
+export interface ChildMethods {
+  inspect(params: { ref: CodeRef; program: Program }): Promise<Surface>;
+  invoke(params: Invocation): Promise<{ output: unknown; data: unknown }>;
+  /** A chunk of a stream that the module reads from another. */
+  chunk(params: { streamId: number; chunk: unknown }): Promise<void>;
+  cancel(reason: ErrorReport): void;
+  unload(params: null): Promise<void>;
+}
+
+export interface ParentMethods {
+  prepare(params: { specifier: string; from: string }): Promise<Program>;
+  /** The guards stay in the parent, so a nested call goes back there. */
+  call(params: {
+    id: string;
+    inputs: Fields;
+    data: unknown;
+    streamId?: number;
+  }): Promise<{ output: unknown; data: unknown }>;
+  chunk(chunk: unknown): Promise<void>;
+  log(entry: LogEntry): void;
+  /** An error that no one awaited. */
+  crash(error: ErrorReport): void;
+}
+
+/** Of `context.data`, only what has a JSON form crosses. */
+export function portable(data: Fields): Fields {
+  const entries = Object.entries(data).flatMap(([key, value]) => {
+    try {
+      return [[key, toJsonValue(value, key)]];
+    } catch {
+      return [];
+    }
+  });
+  return Object.fromEntries(entries);
+}

@@ -1,0 +1,101 @@
+// Secrets at rest: in the OS keyring, else encrypted under a key file. Settings hold only a reference.
+import crypto from "node:crypto";
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { withinTime } from "../core/cancel.js";
+import { configError, messageOf } from "../core/errors.js";
+import type { Warn } from "../core/logger.js";
+import { type Environment, readOrCreateKey, stateFolder } from "../store/files.js";
+
+const SERVICE = "apcore-cli";
+const [KEYRING, OURS, THEIRS] = ["keyring:", "enc:k1:", "enc:v2:"];
+const [SALT_BYTES, NONCE_BYTES, TAG_BYTES] = [16, 12, 16];
+const PBKDF2_ROUNDS = 600_000;
+
+/** Long enough for a person to unlock the keyring. */
+const KEYRING_TIMEOUT_MS = 60_000;
+
+const keyFileOf = (env: Environment): string => path.join(stateFolder(env), "secrets.key");
+
+async function withEntry<T>(
+  name: string,
+  use: (entry: import("@napi-rs/keyring").AsyncEntry) => Promise<T>,
+): Promise<T> {
+  const { AsyncEntry } = await import("@napi-rs/keyring");
+  // Left to itself, the library falls back to the kernel keyring, which a reboot empties.
+  const entry = new AsyncEntry(SERVICE, name, { linux: { store: "secret-service" } });
+  return withinTime(use(entry), KEYRING_TIMEOUT_MS, () => new Error("it did not answer"));
+}
+
+export const keyringProblem = (): Promise<string | undefined> =>
+  withEntry("probe", (entry) => entry.getPassword()).then(() => undefined, messageOf);
+
+/** Stores a secret and returns what the setting holds in its place. */
+export async function storeSecret(
+  key: string,
+  secret: string,
+  projectFolder: string,
+  env: Environment,
+  warn: Warn,
+): Promise<string> {
+  const name = `${key}@${crypto.createHash("sha256").update(projectFolder).digest("hex").slice(0, 16)}`;
+  try {
+    await withEntry(name, (entry) => entry.setPassword(secret));
+    return KEYRING + name;
+  } catch {
+    const nonce = crypto.randomBytes(NONCE_BYTES);
+    const cipher = crypto.createCipheriv("aes-256-gcm", readOrCreateKey(keyFileOf(env)), nonce);
+    const encrypted = Buffer.concat([cipher.update(secret, "utf8"), cipher.final()]);
+    warn(`No OS keyring is available, so the secret is encrypted under the key file ${keyFileOf(env)}.`);
+    return OURS + Buffer.concat([nonce, cipher.getAuthTag(), encrypted]).toString("base64");
+  }
+}
+
+function decrypt(key: Buffer, sealed: Buffer): string {
+  const decipher = crypto.createDecipheriv("aes-256-gcm", key, sealed.subarray(0, NONCE_BYTES), {
+    authTagLength: TAG_BYTES,
+  });
+  decipher.setAuthTag(sealed.subarray(NONCE_BYTES, NONCE_BYTES + TAG_BYTES));
+  return Buffer.concat([
+    decipher.update(sealed.subarray(NONCE_BYTES + TAG_BYTES)),
+    decipher.final(),
+  ]).toString();
+}
+
+/** The other apcore CLIs derive their key from the names of the host and the user. */
+function decryptTheirs(bytes: Buffer, env: Environment): string {
+  for (const user of new Set([env.USER, env.LOGNAME, env.USERNAME, os.userInfo().username].filter(Boolean))) {
+    try {
+      const key = crypto.pbkdf2Sync(
+        `${os.hostname()}:${user}`,
+        bytes.subarray(0, SALT_BYTES),
+        PBKDF2_ROUNDS,
+        32,
+        "sha256",
+      );
+      return decrypt(key, bytes.subarray(SALT_BYTES));
+    } catch {
+      // Another spelling of the user's name may be the one that was used.
+    }
+  }
+  throw new Error("it was encrypted for another user or host, or is damaged");
+}
+
+export async function readSecret(key: string, stored: string, env: Environment): Promise<string> {
+  try {
+    if (stored.startsWith(OURS))
+      return decrypt(fs.readFileSync(keyFileOf(env)), Buffer.from(stored.slice(OURS.length), "base64"));
+    if (stored.startsWith(THEIRS))
+      return decryptTheirs(Buffer.from(stored.slice(THEIRS.length), "base64"), env);
+    if (!stored.startsWith(KEYRING)) throw new Error("its form of encryption is not known");
+    const secret = await withEntry(stored.slice(KEYRING.length), (entry) => entry.getPassword());
+    if (!secret) throw new Error("the keyring has no such entry");
+    return secret;
+  } catch (error) {
+    throw configError(
+      `Cannot read the secret ${key}: ${messageOf(error)}.`,
+      `Store it again with 'config set ${key}'.`,
+    );
+  }
+}

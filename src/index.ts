@@ -1,0 +1,1 @@
+export { module } from "./core/function-module.js";

@@ -1,0 +1,91 @@
+// A child process that ends together with everything that it started.
+import type { Readable } from "node:stream";
+import { execa, type Options } from "execa";
+import { createError } from "../core/errors.js";
+import { MIB } from "../core/text.js";
+import type { Environment } from "../store/files.js";
+
+export const MAX_OUTPUT_BYTES = 64 * MIB;
+
+export interface Launch {
+  command: string[];
+  cwd: string;
+  env: Environment;
+}
+
+export interface Ending {
+  exitCode?: number;
+  signal?: string;
+  /** Why it could not be started. */
+  startProblem?: string;
+}
+
+export const tooMuchOutput = (stream: string) =>
+  createError(
+    "OUTPUT_TOO_LARGE",
+    `The module wrote more than the limit of ${MAX_OUTPUT_BYTES / MIB} MiB to ${stream}.`,
+  );
+
+const isWindows = process.platform === "win32";
+
+export function startChild({ command: [file = "", ...args], cwd, env }: Launch, stdio: Options["stdio"]) {
+  // As the leader of a process group of its own, its descendants can be signalled with it.
+  const child = execa(file, args, {
+    cwd,
+    env,
+    extendEnv: false,
+    stdio,
+    detached: !isWindows,
+    buffer: false,
+    reject: false,
+    encoding: "buffer",
+  });
+  const kill = (signal: NodeJS.Signals = "SIGKILL") => {
+    if (child.pid === undefined) return;
+    if (isWindows) return void execa("taskkill", ["/pid", String(child.pid), "/t", "/f"], { reject: false });
+    try {
+      process.kill(-child.pid, signal);
+    } catch {
+      // The group is gone already.
+    }
+  };
+  const killOnExit = () => kill();
+  process.setMaxListeners(0).on("exit", killOnExit);
+  const exited = new Promise<Ending>((resolve) => {
+    child.on("exit", (exitCode, signal) =>
+      resolve({ exitCode: exitCode ?? undefined, signal: signal ?? undefined }),
+    );
+    void child.then((result) => resolve({ startProblem: result.code ?? result.shortMessage }));
+  }).finally(() => process.off("exit", killOnExit));
+  return { child, kill, exited };
+}
+
+/** Passes a stream's bytes on, and reports the moment that they pass the limit. Returns a reset of the count. */
+export function watchOutput(
+  stream: Readable,
+  take: (bytes: Buffer) => void,
+  onExcess: () => void,
+): () => void {
+  let size = 0;
+  stream.on("data", (bytes: Buffer) => {
+    size += bytes.length;
+    if (size > MAX_OUTPUT_BYTES) onExcess();
+    else take(bytes);
+  });
+  return () => {
+    size = 0;
+  };
+}
+
+/** What is left in the pipes when a process has ended. A daemon that it started may hold them for ever. */
+export function drain(streams: Readable[]): Promise<unknown> {
+  return Promise.all(
+    streams.map((stream) => {
+      if (stream.destroyed || stream.readableEnded) return undefined;
+      return new Promise((resolve) => {
+        const timer = setTimeout(() => stream.destroy(), 200);
+        stream.on("data", () => timer.refresh()).once("close", () => resolve(clearTimeout(timer)));
+      });
+    }),
+  );
+}

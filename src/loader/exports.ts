@@ -1,0 +1,104 @@
+// Recognises modules and functions among a file's exports.
+import type { Context } from "../core/context.js";
+import { readMember } from "../core/descriptor.js";
+import { wrapResult } from "../core/function-module.js";
+import { type Fields, remember } from "../core/values.js";
+
+type Method = (...given: unknown[]) => unknown;
+
+/** A module, however it was written, as one place to read its members from. */
+export interface Callable {
+  isModule: boolean;
+  read(name: string): unknown;
+  method(name: string): Method | undefined;
+}
+
+const isClass = (value: unknown): value is new () => object =>
+  typeof value === "function" && /^class\b/.test(Function.prototype.toString.call(value));
+
+const describesItself = (holder: object): boolean =>
+  readMember(holder, "description") !== undefined || readMember(holder, "inputSchema") !== undefined;
+
+function fromHolders(holders: object[]): Callable {
+  // Every class has a `name`, which is not the module's unless it was declared.
+  const read = (holder: object, name: string) =>
+    typeof holder === "function" &&
+    name === "name" &&
+    !Object.getOwnPropertyDescriptor(holder, name)?.enumerable
+      ? undefined
+      : readMember(holder, name);
+  const holderOf = (name: string) => holders.find((holder) => read(holder, name) !== undefined);
+  return {
+    isModule: true,
+    read: (name) => read(holderOf(name) ?? {}, name),
+    method(name) {
+      const holder = holderOf(name);
+      const method = holder && read(holder, name);
+      return typeof method === "function" ? method.bind(holder) : undefined;
+    },
+  };
+}
+
+function fromFunction(run: Method, self: unknown, inputSchema: unknown): Callable {
+  const call = (inputs: unknown, context: unknown) => run.call(self, inputs as Fields, context as Context);
+  const collect = async (inputs: unknown, context: unknown) => {
+    const chunks: unknown[] = [];
+    for await (const chunk of call(inputs, context) as AsyncIterable<unknown>) chunks.push(chunk);
+    return wrapResult(chunks);
+  };
+  const isGenerator = run.constructor.name.endsWith("GeneratorFunction");
+  const methods: Record<string, Method> = isGenerator
+    ? { execute: collect, stream: call }
+    : { execute: (inputs, context) => wrapResult(call(inputs, context)) };
+  return {
+    isModule: false,
+    read: (name) => (name === "inputSchema" ? inputSchema : undefined),
+    method: (name) => methods[name],
+  };
+}
+
+const instances = new WeakMap<object, object>();
+const instanceOf = (Class: new () => object): object => remember(instances, Class, () => new Class());
+
+function mentionsExecute(Class: object): boolean {
+  return (
+    typeof Class === "function" &&
+    (/\bexecute\b/.test(Function.prototype.toString.call(Class)) ||
+      mentionsExecute(Object.getPrototypeOf(Class)))
+  );
+}
+
+/** A helper class is not constructed unless it looks like a module, and may then fail to be. */
+function holdersOf(value: unknown): object[] {
+  if (!isClass(value)) return typeof value === "object" && value !== null ? [value] : [];
+  if (!mentionsExecute(value)) return [value];
+  try {
+    return [instanceOf(value), value];
+  } catch (error) {
+    if (describesItself(value) || /\binput_?[sS]chema\b/.test(Function.prototype.toString.call(value)))
+      throw error;
+    return [];
+  }
+}
+
+function findMethod(owner: unknown, name: string): Callable | undefined {
+  const holder =
+    isClass(owner) && typeof Reflect.get(owner, name) !== "function" ? instanceOf(owner) : Object(owner);
+  return typeof holder[name] === "function" ? fromFunction(holder[name], holder, undefined) : undefined;
+}
+
+/** What the export `name`, or the method `Class.name`, is; undefined if it cannot be called. */
+export function findCallable(namespace: Fields, member: string): Callable | undefined {
+  const [name = "", methodName] = member.split(".");
+  const value = namespace[name];
+  if (methodName) return findMethod(value, methodName);
+  if (typeof value === "function" && !isClass(value))
+    return fromFunction(value as Method, undefined, namespace[`${name}InputSchema`]);
+  const holders = holdersOf(value);
+  if (!holders.some(describesItself)) return undefined;
+  const callable = fromHolders(holders);
+  if (callable.method("execute")) return callable;
+  if (name === "default" && callable.read("inputSchema"))
+    throw new Error("The default export has an inputSchema but no execute function");
+  return undefined;
+}

@@ -1,0 +1,22 @@
+import { codeOf, loadError, type ModuleError, messageOf, toModuleError } from "../core/errors.js";
+import type { SourceGraph } from "./graph.js";
+import type { CodeRef } from "./host.js";
+
+/** Why an import failed, with the file and line where it did. */
+export async function importFailure(
+  error: unknown,
+  { specifier }: CodeRef,
+  graph: SourceGraph,
+): Promise<ModuleError> {
+  if (["MODULE_LOAD_ERROR", "INTERRUPTED", "TERMINATED"].includes(codeOf(error) as string))
+    return toModuleError(error);
+  const { mapStack } = await import("./stack.js");
+  const { cause } = toModuleError(error);
+  const { place } = await mapStack(String(((cause ?? error) as Error | undefined)?.stack), graph);
+  return loadError(
+    `${place ?? specifier}: ${messageOf(error).replace(/ imported from .*|\nRequire stack:.*/s, "")}`,
+    error,
+  );
+}
+
+export const importTimeout = (ms: number) => () => new Error(`the import did not finish within ${ms} ms`);

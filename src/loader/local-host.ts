@@ -1,0 +1,92 @@
+import { type CancelToken, withinTime } from "../core/cancel.js";
+import type { Warn } from "../core/logger.js";
+import type { Handlers } from "../core/module.js";
+import { type Fields, remember } from "../core/values.js";
+import type { Environment } from "../store/files.js";
+import type { Stamps } from "../store/stamps.js";
+import { Evaluator } from "./evaluator.js";
+import { importFailure, importTimeout } from "./failure.js";
+import type { SourceGraph } from "./graph.js";
+import {
+  type CodeHost,
+  type CodeRef,
+  createHandlers,
+  type ExportedCallable,
+  keyOfRef,
+  type ProgramRun,
+  type Surface,
+} from "./host.js";
+import { Runner } from "./runner.js";
+
+export interface HostSurroundings {
+  graph: SourceGraph;
+  env: Environment;
+  cwd: string;
+  importTimeoutMs: number;
+  warn: Warn;
+  /** From now on a signal cancels this token, and no longer ends the process at once. */
+  trapSignals(): CancelToken;
+  /** Takes what a child process prints. */
+  print(text: string | Uint8Array): void;
+}
+
+export const UNLOAD_TIMEOUT_MS = 5000;
+
+/** Runs a project's code in this process. */
+export class LocalHost implements CodeHost {
+  readonly #evaluator: Evaluator;
+  readonly #runners = new Map<unknown, Runner>();
+  readonly #byRef = new Map<string, Runner>();
+
+  constructor(private readonly around: HostSurroundings) {
+    this.#evaluator = new Evaluator((specifier, from) => around.graph.prepareDynamic(specifier, from));
+  }
+
+  async import({ specifier, from }: CodeRef, stamps: Stamps = {}): Promise<Fields> {
+    const { graph, importTimeoutMs } = this.around;
+    const program = await graph.prepare(specifier, from, stamps);
+    const namespace = await withinTime(
+      this.#evaluator.import(program, from),
+      importTimeoutMs,
+      importTimeout(importTimeoutMs),
+    );
+    // A top-level `await import()` has read more files by now.
+    if (program.units.some((unit) => unit.compiled?.isAsync)) await graph.prepare(specifier, from, stamps);
+    return namespace;
+  }
+
+  async inspect(ref: CodeRef, stamps: Stamps): Promise<Surface> {
+    try {
+      const namespace = await this.import(ref, stamps);
+      const runner = remember(this.#runners, namespace, () => new Runner(namespace));
+      remember(this.#byRef, keyOfRef(ref), () => runner);
+      return await runner.describe(ref.member, (specifier) => this.import({ specifier, from: ref.from }));
+    } catch (error) {
+      throw await importFailure(error, ref, this.around.graph);
+    }
+  }
+
+  handlers(ref: CodeRef, { names, handlers }: ExportedCallable): Handlers {
+    const runner = this.#byRef.get(keyOfRef(ref)) as Runner;
+    return createHandlers(handlers, (name, inputs, context) =>
+      runner.invoke(names[0] as string, name, inputs, context),
+    );
+  }
+
+  async runProgram(run: ProgramRun): Promise<Buffer> {
+    const { runProgram } = await import("./program.js");
+    const { cwd, env, print, trapSignals } = this.around;
+    trapSignals();
+    return runProgram({ command: [run.file], cwd, env }, run, print);
+  }
+
+  assertReadable(): void {}
+
+  async close(): Promise<void> {
+    const { warn } = this.around;
+    const unloading = Promise.all([...this.#runners.values()].map((runner) => runner.unload(warn)));
+    await withinTime(unloading, UNLOAD_TIMEOUT_MS, () => new Error()).catch(() =>
+      warn("A module's onUnload did not finish in time."),
+    );
+  }
+}

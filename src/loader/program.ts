@@ -1,0 +1,68 @@
+// Runs a module written in any language: one JSON object in, one JSON value out.
+import type { Readable } from "node:stream";
+import { formatTraceparent } from "../core/context.js";
+import { createError, loadError, type ModuleError } from "../core/errors.js";
+import { drain, type Ending, type Launch, startChild, tooMuchOutput, watchOutput } from "./child.js";
+import type { ProgramRun } from "./host.js";
+
+const KEPT_STDERR_BYTES = 4000;
+const GRACE_MS = 250;
+
+function failureOf(
+  { exitCode, signal, startProblem }: Ending,
+  file: string,
+  stderr: string,
+): ModuleError | undefined {
+  if (startProblem === "ENOENT")
+    return loadError(
+      `Cannot start ${file}: the interpreter on its #! line was not found. Does the file have Windows line ends?`,
+    );
+  if (startProblem) return loadError(`Cannot start ${file}: ${startProblem}`);
+  if (exitCode === 0) return undefined;
+  const how = signal ? `was ended by ${signal}` : `exited with code ${exitCode}`;
+  return createError("MODULE_EXECUTE_ERROR", `The program ${how}${stderr ? `: ${stderr}` : "."}`, {
+    details: { program_exit_code: exitCode, signal },
+  });
+}
+
+export async function runProgram(
+  launch: Launch,
+  { file, input, context }: ProgramRun,
+  print: (bytes: Uint8Array) => void,
+  endsWholeTree = false,
+): Promise<Buffer> {
+  context.cancelToken.check();
+  const { child, kill, exited } = startChild(
+    { ...launch, env: { ...launch.env, TRACEPARENT: formatTraceparent(context.traceId) } },
+    "pipe",
+  );
+  const [stdout, stderr] = [child.stdout, child.stderr] as [Readable, Readable];
+  const output: Buffer[] = [];
+  let lastWords = Buffer.alloc(0);
+  let excess: ModuleError | undefined;
+  const stopFor = (stream: string) => () => {
+    excess ??= tooMuchOutput(stream);
+    kill();
+  };
+  const keepStderr = (bytes: Buffer) => {
+    lastWords = Buffer.concat([lastWords, bytes]).subarray(-KEPT_STDERR_BYTES);
+    print(bytes);
+  };
+  watchOutput(stdout, (bytes) => output.push(bytes), stopFor("stdout"));
+  watchOutput(stderr, keepStderr, stopFor("stderr"));
+  child.stdin?.on("error", () => {}).end(input);
+
+  let grace: NodeJS.Timeout | undefined;
+  const stopListening = context.cancelToken.onCancel(() => {
+    kill("SIGTERM");
+    grace = setTimeout(kill, GRACE_MS);
+  });
+  const ending = await exited;
+  stopListening();
+  clearTimeout(grace);
+  if (endsWholeTree || grace) kill();
+  await drain([stdout, stderr]);
+  const failure = excess ?? failureOf(ending, file, lastWords.toString().trim());
+  if (failure) throw failure;
+  return Buffer.concat(output);
+}

@@ -1,0 +1,95 @@
+// The standard streams by their descriptors. Node's own stream objects are slow to create.
+import fs from "node:fs";
+import { codeOf, createError } from "../core/errors.js";
+import type { Io, Output } from "../runtime/io.js";
+import { fileProblem, writeFully } from "../store/files.js";
+
+const LINE_FEED = 0x0a;
+
+export function isTerminal(descriptor: number): boolean {
+  try {
+    const mayBe = process.platform === "win32" || fs.fstatSync(descriptor).isCharacterDevice();
+    return mayBe && process.getBuiltinModule("node:tty").isatty(descriptor);
+  } catch {
+    return false;
+  }
+}
+
+function createOutput(
+  descriptor: number,
+  stream: () => NodeJS.WriteStream,
+  onFailure: (error: unknown) => void,
+): Output {
+  let knownToBeTerminal: boolean | undefined;
+  return {
+    write(text) {
+      try {
+        // A Windows console takes text only through Node's own stream.
+        if (process.platform === "win32" && this.isTerminal) stream().write(text);
+        else writeFully(descriptor, text);
+      } catch (error) {
+        onFailure(error);
+      }
+    },
+    get isTerminal() {
+      knownToBeTerminal ??= isTerminal(descriptor);
+      return knownToBeTerminal;
+    },
+    get columns() {
+      return (this.isTerminal && stream().columns) || undefined;
+    },
+  };
+}
+
+export const createStdout = (stream: () => NodeJS.WriteStream): Output =>
+  createOutput(1, stream, (error) => {
+    if (codeOf(error) === "EPIPE" || codeOf(error) === "ECONNRESET")
+      throw createError("OUTPUT_CLOSED", "The reader has closed the pipe.");
+    throw createError("OUTPUT_FAILED", `Cannot write the result: ${fileProblem(error)}.`);
+  });
+
+/** Follows what modules print too, so that a JSON error can always start a line of its own. */
+export function createStderr(): Io["stderr"] {
+  const output = createOutput(
+    2,
+    () => process.stderr,
+    () => {},
+  );
+  const { write } = output;
+  let isInLine = false;
+  const note = (text: unknown) => {
+    const bytes = text as string | Uint8Array;
+    if (bytes?.length > 0)
+      isInLine =
+        typeof bytes === "string"
+          ? !bytes.endsWith("\n") && !bytes.endsWith("\x1b[K")
+          : bytes.at(-1) !== LINE_FEED;
+  };
+
+  const original = Object.getOwnPropertyDescriptor(process, "stderr")?.get;
+  const adopt = () => {
+    const stream: NodeJS.WriteStream & { _handle?: { setBlocking?(is: boolean): void } } =
+      original?.call(process);
+    const writeToStream = stream.write.bind(stream) as (...given: unknown[]) => boolean;
+    // Otherwise what a slow reader has not yet taken is lost when the process ends.
+    stream._handle?.setBlocking?.(true);
+    stream.on("error", () => {});
+    stream.write = (...given: unknown[]) => {
+      note(given[0]);
+      return writeToStream(...given);
+    };
+    Object.defineProperty(process, "stderr", { configurable: true, value: stream });
+    return stream;
+  };
+  Object.defineProperty(process, "stderr", { configurable: true, get: adopt });
+
+  return Object.assign(output, {
+    write(text: string | Uint8Array) {
+      note(text);
+      write.call(output, text);
+    },
+    endLine() {
+      if (isInLine) output.write("\n");
+    },
+  });
+}

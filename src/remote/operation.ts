@@ -1,0 +1,91 @@
+// The `http` member of a binding: how an input becomes a request.
+import { loadError } from "../core/errors.js";
+import { quoteValue } from "../core/text.js";
+import { type Fields, isRecord } from "../core/values.js";
+
+export interface Encoding {
+  /** One of OpenAPI's styles, or `tabDelimited`. */
+  style?: string;
+  explode?: boolean;
+  /** Sent as a document of this type, in place of a style. */
+  content_type?: string;
+  allow_reserved?: boolean;
+}
+
+export interface Parameter extends Encoding {
+  name: string;
+  in: "path" | "query" | "header" | "cookie";
+  /** Of the input, where that differs from the name. */
+  property?: string;
+}
+
+export interface Body {
+  content_type: string;
+  /** The property that is the whole body. Without it, the body is all that is no parameter. */
+  property?: string;
+  /** Sent even when it is empty. */
+  required?: boolean;
+  /** The names that properties such as `body_id` have in the body. */
+  renamed?: Record<string, string>;
+  /** The properties that hold the path of a file to send. */
+  files?: string[];
+  encoding?: Record<string, Encoding>;
+}
+
+export interface Auth {
+  type: "bearer" | "basic" | "header" | "query" | "cookie" | "none";
+  name?: string;
+}
+
+export interface Operation {
+  base_url: string;
+  method: string;
+  path: string;
+  parameters?: Parameter[];
+  body?: Body;
+  accept?: string;
+  auth?: Auth;
+  /** The reply is in the envelope of the Module Service Protocol. */
+  protocol?: "msp";
+  forbidden?: boolean;
+}
+
+export const isJsonType = (contentType: string): boolean => /^[^;]*[/+]json\s*(;|$)/i.test(contentType);
+
+export function checkOperation(http: Fields): Operation {
+  const { base_url: base, method, path, parameters = [], body, auth } = http;
+  const isParameter = (each: unknown) =>
+    isRecord(each) && typeof each.name === "string" && /^(path|query|header|cookie)$/.test(String(each.in));
+  const checks: [string, unknown, boolean, string][] = [
+    [
+      "base_url",
+      base,
+      /^https?:\/\/[^?#@]+$/.test(String(base)) && URL.canParse(String(base)),
+      "an http or https URL",
+    ],
+    ["method", method, /^[A-Z]+$/.test(String(method)), "a method such as GET"],
+    ["path", path, typeof path === "string" && path.startsWith("/"), "a path that starts with /"],
+    [
+      "parameters",
+      parameters,
+      Array.isArray(parameters) && parameters.every(isParameter),
+      "a list of maps with name and in",
+    ],
+    [
+      "body",
+      body,
+      body === undefined || (isRecord(body) && typeof body.content_type === "string"),
+      "a map with content_type",
+    ],
+    [
+      "auth",
+      auth,
+      auth === undefined ||
+        (isRecord(auth) && /^(bearer|basic|header|query|cookie|none)$/.test(String(auth.type))),
+      "a map with a known type",
+    ],
+  ];
+  for (const [name, value, isRight, expected] of checks)
+    if (!isRight) throw loadError(`http.${name} must be ${expected}, got ${quoteValue(value)}`);
+  return http as unknown as Operation;
+}

@@ -1,0 +1,88 @@
+import { usageError } from "../core/errors.js";
+import { quoteValue } from "../core/text.js";
+import { type Fields, getOwn } from "../core/values.js";
+import { encodeBody } from "./body.js";
+import type { Auth, Operation, Parameter } from "./operation.js";
+import { escapeAll, formPairs, inlineValue } from "./styles.js";
+import type { Request } from "./transport.js";
+
+interface Parts {
+  headers: Record<string, string>;
+  query: string[];
+  cookies: string[];
+}
+
+/** Node sends a header's characters as bytes, so text beyond ASCII is spelled out as UTF-8. */
+function headerValue(name: string, text: string): string {
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is being refused
+  if (/[\0-\x08\n-\x1f\x7f]/.test(text))
+    throw usageError(`The header ${name} cannot hold a line break or another control character.`);
+  return Buffer.from(text).toString("latin1");
+}
+
+/** A value stays within its segment. Servers resolve `..` even when it is escaped, so it is refused. */
+function fillPath(template: string, parameters: Parameter[], inputs: Fields): string {
+  const fillSegment = (segment: string) => {
+    const filled = segment.split(/(\{[^{}]+\})/).map((piece, index) => {
+      if (index % 2 === 0) return piece.replace(/[^!-~]+/g, escapeAll);
+      const name = piece.slice(1, -1);
+      const parameter = parameters.find((each) => each.in === "path" && each.name === name) ?? {
+        name,
+        in: "path",
+      };
+      const value = getOwn(inputs, parameter.property ?? name);
+      if (value === undefined) throw usageError(`The path ${template} needs a value for ${name}.`);
+      return inlineValue(name, value, parameter, escapeAll);
+    });
+    const text = filled.join("");
+    if (filled.length > 1 && /^\.{0,2}$/.test(text))
+      throw usageError(
+        `${quoteValue(text)} cannot stand for ${segment} in the path: it would name another resource.`,
+      );
+    return text;
+  };
+  return template.split("/").map(fillSegment).join("/");
+}
+
+function addKey({ type, name = "" }: Auth, key: string, { headers, query, cookies }: Parts): void {
+  if (type === "bearer") headers.authorization = headerValue("Authorization", `Bearer ${key}`);
+  else if (type === "basic")
+    headers.authorization = `Basic ${Buffer.from(key.includes(":") ? key : `${key}:`).toString("base64")}`;
+  else if (type === "header") headers[name.toLowerCase()] = headerValue(name, key);
+  else if (type === "query") query.push(`${escapeAll(name)}=${escapeAll(key)}`);
+  else if (type === "cookie") cookies.push(`${name}=${key.replace(/[^!#-+--:<-[\]-~]+/g, escapeAll)}`);
+}
+
+export async function buildRequest(
+  operation: Operation,
+  inputs: Fields,
+  key: string | undefined,
+  cwd: string,
+): Promise<Omit<Request, "cancelToken">> {
+  const { method, parameters = [], body, accept = "application/json, */*;q=0.5" } = operation;
+  const parts: Parts = { headers: { accept }, query: [], cookies: [] };
+  const rest = { ...inputs };
+  for (const parameter of parameters) {
+    const { name, property = name } = parameter;
+    const value = getOwn(inputs, property);
+    delete rest[property];
+    if (value === undefined || parameter.in === "path") continue;
+    if (parameter.in === "header")
+      parts.headers[name.toLowerCase()] = headerValue(name, inlineValue(name, value, parameter, String));
+    else (parameter.in === "query" ? parts.query : parts.cookies).push(...formPairs(name, value, parameter));
+  }
+  const stray = Object.keys(rest).find(
+    (name) => !body || (body.property !== undefined && name !== body.property),
+  );
+  if (stray !== undefined) throw usageError(`The request has no place for '${stray}'.`);
+  if (key !== undefined) addKey(operation.auth ?? { type: "bearer" }, key, parts);
+
+  const { headers, query, cookies } = parts;
+  const payload = body && (await encodeBody(body, rest, cwd));
+  if (payload) headers["content-type"] = payload.contentType;
+  if (cookies.length > 0) headers.cookie = cookies.join("; ");
+  const base = new URL(operation.base_url);
+  const path = base.pathname.replace(/\/$/, "") + fillPath(operation.path, parameters, inputs);
+  const search = query.length > 0 ? `${path.includes("?") ? "&" : "?"}${query.join("&")}` : "";
+  return { method, url: base.origin + path + search, headers, body: payload?.bytes };
+}

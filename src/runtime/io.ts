@@ -1,0 +1,32 @@
+import type { Readable, Writable } from "node:stream";
+import type { CancelToken } from "../core/cancel.js";
+import type { ModuleError } from "../core/errors.js";
+import type { Person } from "../guards/terminal.js";
+import type { Environment } from "../store/files.js";
+
+export interface Output {
+  /** Returns once the reader has taken it. Throws `OUTPUT_CLOSED` when stdout's reader has left. */
+  write(text: string | Uint8Array): void;
+  readonly isTerminal: boolean;
+  readonly columns: number | undefined;
+}
+
+/** All that a run knows of the process around it. Tests pass their own. */
+export interface Io extends Person {
+  env: Environment;
+  cwd: string;
+  stdout: Output;
+  stderr: Output & { endLine(): void };
+  stdin(): Readable;
+  readonly isStdinTerminal: boolean;
+  /** For a protocol that must go on reading while it writes. */
+  stdoutStream(): Writable;
+  /** Cancelled by a trapped signal, or by an error that no one caught. */
+  interrupt: CancelToken;
+  /** Starts a module's code in such a way that Ctrl-C stops even a busy loop. */
+  enterModule<T>(start: () => T): T;
+  /** For a run of many calls: traps signals for good, and sends errors that no one caught to `onStrayError`. */
+  keepRunning(onStrayError: (error: unknown) => void): void;
+  /** Set by the run: what must still be done if the process has to die in mid-call. */
+  lastWords?(reason: ModuleError): void;
+}

@@ -1,0 +1,128 @@
+// A project's modules, with the place where their code runs.
+import path from "node:path";
+import type { Config } from "../config/config.js";
+import { configError } from "../core/errors.js";
+import type { Log, Warn } from "../core/logger.js";
+import type { Options } from "../flags/options.js";
+import { createKeyFinder } from "../guards/api-keys.js";
+import type { ProjectFiles } from "../input/project-files.js";
+import { SourceGraph } from "../loader/graph.js";
+import type { CodeHost } from "../loader/host.js";
+import { type HostSurroundings, LocalHost } from "../loader/local-host.js";
+import type { Catalog } from "../sources/catalog.js";
+import { ProjectCatalog } from "../sources/project-catalog.js";
+import type { Roots } from "../sources/source.js";
+import { realPath } from "../store/files.js";
+import { statOf } from "../store/stamps.js";
+import type { Io } from "./io.js";
+import { Progress } from "./progress.js";
+
+/** What a run has before it has read any config. */
+export interface Surroundings {
+  io: Io;
+  options: Options;
+  files: ProjectFiles;
+  log: Log;
+  warn: Warn;
+  /** The modules of an embedding program, in place of a project's. */
+  catalog?: Catalog;
+  /** A hint of the call's own time limit, for the import that comes before it. */
+  importTimeoutMs?: number;
+}
+
+export interface Project {
+  catalog: Catalog;
+  roots?: Roots;
+  around: HostSurroundings;
+  close(): Promise<void>;
+}
+
+const HOW_TO_FIX =
+  "Point to your modules with --extensions-dir or APCORE_EXTENSIONS_ROOT, or start a project here with 'init'.";
+
+export const NO_MODULE_FOLDER = "no_module_folder";
+
+function findRoots(config: Config, { options, files }: Surroundings): Roots {
+  const existing = (noun: string, root: string, isNamed: boolean, mayBeFile = false): string | undefined => {
+    const stats = statOf(root);
+    if (stats && (mayBeFile || stats.isDirectory())) return realPath(root);
+    if (isNamed)
+      throw configError(`The ${noun} ${root} ${stats ? "is not a folder" : "does not exist"}.`, HOW_TO_FIX);
+    return undefined;
+  };
+  const folder = (noun: string, key: "extensions.root" | "commands.dir" | "bindings.dir") =>
+    existing(`${noun} folder`, config.get(key), config.isSet(key));
+  const [extensions, commands] = [
+    folder("extensions", "extensions.root"),
+    folder("commands", "commands.dir"),
+  ];
+  const named = options
+    .list("binding")
+    .map((each) => existing("binding path", path.resolve(files.cwd, each), true, true));
+  const bindings = [folder("bindings", "bindings.dir"), ...named].filter((each) => each !== undefined);
+  if (!extensions && !commands && bindings.length === 0) {
+    const error = configError(
+      `No extensions, commands or bindings folder was found in ${config.projectFolder}.`,
+      HOW_TO_FIX,
+    );
+    throw Object.assign(error, { details: { reason: NO_MODULE_FOLDER } });
+  }
+  return {
+    extensions,
+    commands,
+    bindings,
+    project: config.projectFolder,
+    followsSymlinks: config.get("extensions.follow_symlinks"),
+  };
+}
+
+async function createHost(
+  config: Config,
+  roots: Roots,
+  around: HostSurroundings,
+  { cache }: ProjectFiles,
+): Promise<CodeHost> {
+  if (!config.get("sandbox.enabled")) return new LocalHost(around);
+  return (await import("../guards/sandbox/host.js")).createSandboxHost(config, roots, around, cache);
+}
+
+/** An import gets at least this long, however short the calls' limit is. */
+const MIN_IMPORT_TIMEOUT_MS = 5000;
+
+export async function openProject(config: Config, surroundings: Surroundings): Promise<Project> {
+  const { io, files, warn, catalog } = surroundings;
+  const limitMs = surroundings.importTimeoutMs ?? config.get("executor.default_timeout");
+  const around: HostSurroundings = {
+    graph: new SourceGraph(files.cache),
+    env: io.env,
+    cwd: io.cwd,
+    importTimeoutMs: limitMs && Math.max(limitMs, MIN_IMPORT_TIMEOUT_MS),
+    warn,
+    print: (text) => io.stderr.write(text),
+    trapSignals: () => io.trapSignals(),
+  };
+  if (catalog && config.get("sandbox.enabled"))
+    throw configError("The sandbox cannot confine modules that are registered in code.");
+  if (catalog) return { catalog, around, close: async () => {} };
+
+  const roots = findRoots(config, surroundings);
+  const host = await createHost(config, roots, around, files);
+  const progress = new Progress(io.stderr);
+  const onProgress = (done: number, total: number) =>
+    done < total
+      ? progress.update(done / total, () => `Indexing modules: ${done} of ${total} files`)
+      : progress.clear();
+  const sources = {
+    roots,
+    host,
+    graph: around.graph,
+    files,
+    apiKeyFor: createKeyFinder(config, io.env, warn),
+  };
+  return {
+    catalog: new ProjectCatalog(sources, { generation: config.overrides.reloadedAt, onProgress }),
+    roots,
+    around,
+    close: () => host.close(),
+  };
+}

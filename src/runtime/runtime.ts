@@ -1,0 +1,132 @@
+// Puts a project's modules and its guards around the executor.
+import os from "node:os";
+import type { Config } from "../config/config.js";
+import { createIdentity, type Identity } from "../core/context.js";
+import { Executor } from "../core/executor.js";
+import type { LoadedModule } from "../core/module.js";
+import type { Approver, ExecutorParts, Middleware, ModuleChecks } from "../core/ports.js";
+import { type Awaitable, remember } from "../core/values.js";
+import { type AccessControl, loadAccessControl } from "../guards/access.js";
+import { createApprover, createLocalApprover } from "../guards/approval/approver.js";
+import type { ApprovalSurroundings } from "../guards/approval/outcomes.js";
+import { AuditLog } from "../guards/audit/log.js";
+import { createSchemaCheck } from "../schema/checks.js";
+import { mask } from "../schema/mask.js";
+import { Shape } from "../schema/shape.js";
+import type { Catalog } from "../sources/catalog.js";
+import type { Cache } from "../store/cache.js";
+import type { Environment } from "../store/files.js";
+import type { Stamps } from "../store/stamps.js";
+import { withSystemModules } from "../system/catalog.js";
+import { openProject, type Project, type Surroundings } from "./project.js";
+
+const MAX_SANDBOX_TIMEOUT_MS = 300_000;
+
+export interface Runtime {
+  config: Config;
+  project: Project;
+  /** The project's modules and the system's. */
+  catalog: Catalog;
+  executor: Executor;
+  audit: AuditLog;
+  access: AccessControl;
+  /** Of the files that its guards were read from. */
+  stamps: Stamps;
+  /** Approval as the command line asks for it. */
+  approve: Approver;
+  /** For another way in: its own way of asking, unless a webhook is configured. */
+  approverWith(otherwise: Approver): Approver;
+}
+
+function localIdentity(config: Config, env: Environment): Identity {
+  let user: string;
+  try {
+    user = os.userInfo().username;
+  } catch {
+    // A container may run under a number that has no name.
+    user = env.USER ?? env.USERNAME ?? `uid:${process.getuid?.()}`;
+  }
+  return createIdentity(user, config.get("identity.type"), config.get("identity.roles"));
+}
+
+/** A promise the first time, and the value itself afterwards, which spares later calls an await. */
+function settled<Key extends object, Value>(
+  create: (key: Key) => Promise<Value>,
+): (key: Key) => Awaitable<Value> {
+  const known = new WeakMap<Key, Awaitable<Value>>();
+  return (key) =>
+    remember(known, key, async () => {
+      const value = await create(key);
+      known.set(key, value);
+      return value;
+    });
+}
+
+async function createChecks({ descriptor }: LoadedModule, cache: Cache): Promise<ModuleChecks> {
+  return {
+    input: await createSchemaCheck(descriptor.inputSchema, cache),
+    output: await createSchemaCheck(descriptor.outputSchema, cache),
+  };
+}
+
+export async function createRuntime(
+  config: Config,
+  surroundings: Surroundings,
+  reused?: Project,
+): Promise<Runtime> {
+  const { io, files, log, warn, options } = surroundings;
+  const project = reused ?? (await openProject(config, surroundings));
+  const stamps = { ...config.stamps };
+  const access = await loadAccessControl(config, files, stamps);
+  const audit = new AuditLog(config, io.env, warn);
+  const reopen = () => openProject(config, surroundings);
+  const catalog = withSystemModules({ config, catalog: project.catalog, files, env: io.env, reopen });
+
+  const approval: ApprovalSurroundings = {
+    config,
+    env: io.env,
+    person: io,
+    token: () => options.text("approval-token"),
+  };
+  const approve = createApprover(approval, createLocalApprover(approval));
+  const middlewareFiles = config.get("middleware");
+  const loadMiddleware = settled(
+    async (list: string[]): Promise<readonly Middleware[]> =>
+      (await import("../guards/middleware.js")).loadMiddleware(list, project.around),
+  );
+  const disabled = new Set(config.overrides.disabled);
+
+  const parts: ExecutorParts = {
+    findModule: (id) => catalog.find(id),
+    checksFor: settled((module: LoadedModule) => createChecks(module, files.cache)),
+    mask: ({ descriptor }, inputs) => mask(Shape.of(descriptor.inputSchema), inputs),
+    isDisabled: (id) => disabled.has(id),
+    checkAccess: access.check,
+    middleware: () => (middlewareFiles.length > 0 ? loadMiddleware(middlewareFiles) : []),
+    approve,
+    audit,
+    log,
+    identity: localIdentity(config, io.env),
+    limits: {
+      defaultTimeoutMs: config.get("executor.default_timeout"),
+      globalTimeoutMs: config.get("executor.global_timeout"),
+      maxTimeoutMs: config.get("sandbox.enabled") ? MAX_SANDBOX_TIMEOUT_MS : undefined,
+      maxCallDepth: config.get("executor.max_call_depth"),
+      maxModuleRepeat: config.get("executor.max_module_repeat"),
+    },
+    strategy: config.get("cli.strategy"),
+    allowUnguardedStrategies: config.get("cli.allow_unguarded_strategies"),
+  };
+  const approverWith = (otherwise: Approver) => createApprover(approval, otherwise);
+  return {
+    config,
+    project,
+    catalog,
+    executor: new Executor(parts),
+    audit,
+    access,
+    stamps,
+    approve,
+    approverWith,
+  };
+}

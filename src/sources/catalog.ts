@@ -1,0 +1,25 @@
+import type { ModuleError } from "../core/errors.js";
+import type { LoadedModule, ModuleSummary } from "../core/module.js";
+import type { Awaitable } from "../core/values.js";
+
+export interface Listing {
+  /** Sorted by ID. */
+  modules: ModuleSummary[];
+  problems: { file: string; id?: string; error: ModuleError }[];
+  warnings: string[];
+}
+
+/** Where modules come from: a project's folders, or a program that embeds the tool. */
+export interface Catalog {
+  /** Rejects when there is no such module or it does not load. */
+  find(id: string): Awaitable<LoadedModule>;
+  list(): Promise<Listing>;
+  /** Like `list`, but it runs none of the project's code, and guesses where it would have had to. */
+  outline(): Promise<ModuleSummary[]>;
+  /** As it is loaded now, else as it was when the project was last listed. */
+  lastSeenVersion?(id: string): Promise<string | undefined>;
+  /** The ID behind a typed name, as far as that is known without running code. */
+  idOf(name: string): Promise<string>;
+  /** Cheap, and true at least whenever the name is the path of a module or of a folder that holds one. */
+  mayHavePath(name: string): Promise<boolean>;
+}

@@ -1,0 +1,149 @@
+import fs from "node:fs";
+import { notFoundError, reviseError } from "../core/errors.js";
+import { isModuleId, isWithinGroup } from "../core/ids.js";
+import type { LoadedModule, ModuleSummary } from "../core/module.js";
+import { countOf, didYouMean } from "../core/text.js";
+import { type Awaitable, isThenable, remember } from "../core/values.js";
+import { statOf } from "../store/stamps.js";
+import type { Catalog, Listing } from "./catalog.js";
+import { type Manifests, readManifestsFor } from "./manifests.js";
+import { candidatesOf, type Origin, originOfManifest } from "./origins.js";
+import { blame, type Sources } from "./source.js";
+import type { Problem, Survey, SurveyRules } from "./survey.js";
+import { filesAtOwnPath, isPathUnder } from "./walk.js";
+
+const declaresId = ({ file }: Problem, id: string): boolean =>
+  statOf(file)?.isFile() === true &&
+  new RegExp(`([iI]d\\s*[:=]\\s*["'\`])${id.replaceAll(".", "\\.")}["'\`]`).test(
+    fs.readFileSync(file, "utf8"),
+  );
+
+/** The modules in a project's folders. */
+export class ProjectCatalog implements Catalog {
+  readonly #modules = new Map<string, Awaitable<LoadedModule>>();
+  readonly #manifests = new Map<string, Promise<Manifests>>();
+  #survey: Promise<Survey> | undefined;
+
+  constructor(
+    private readonly sources: Sources,
+    private readonly rules: SurveyRules,
+  ) {}
+
+  find(id: string): Awaitable<LoadedModule> {
+    return remember(this.#modules, id, async () => {
+      try {
+        const module = await this.#search(id);
+        this.#modules.set(id, module);
+        return module;
+      } catch (error) {
+        this.#modules.delete(id);
+        throw error;
+      }
+    });
+  }
+
+  async list(): Promise<Listing> {
+    const { found, problems, warnings } = await this.#takeSurvey();
+    return { modules: found.map(({ summary }) => summary), problems, warnings };
+  }
+
+  async outline(): Promise<ModuleSummary[]> {
+    const [{ takeSurvey }, { outlineOf }] = await Promise.all([
+      import("./survey.js"),
+      import("./outline.js"),
+    ]);
+    return outlineOf(await takeSurvey(this.sources, { ...this.rules, runsNoCode: true }));
+  }
+
+  async lastSeenVersion(id: string): Promise<string | undefined> {
+    const loaded = this.#modules.get(id);
+    if (loaded && !isThenable(loaded)) return loaded.descriptor.version;
+    const { ModuleIndex } = await import("./index-cache.js");
+    return new ModuleIndex(this.sources, this.rules.generation).versionOf(id);
+  }
+
+  async idOf(name: string): Promise<string> {
+    const manifests = await this.#manifestsFor(name);
+    const id = manifests.idShownAs(name);
+    const isTaken = () => isModuleId(name) && !this.#likelyOrigins(name, manifests).next().done;
+    return id === undefined || isTaken() ? name : id;
+  }
+
+  async mayHavePath(name: string): Promise<boolean> {
+    const { extensions, commands, followsSymlinks } = this.sources.roots;
+    if ([extensions, commands].some((root) => isPathUnder(root, name, followsSymlinks))) return true;
+    return (await this.#manifestsFor(name)).all.some(({ modules }) =>
+      modules.some(({ id }) => isWithinGroup(id, name)),
+    );
+  }
+
+  #manifestsFor(id: string): Promise<Manifests> {
+    return remember(this.#manifests, id, () => readManifestsFor(id, this.sources));
+  }
+
+  #takeSurvey(): Promise<Survey> {
+    this.#survey ??= import("./survey.js").then(({ takeSurvey }) => takeSurvey(this.sources, this.rules));
+    return this.#survey;
+  }
+
+  /** The places that the ID itself points to. One of them nearly always has it, so no scan is needed. */
+  *#likelyOrigins(id: string, manifests: Manifests): Generator<Origin> {
+    const { extensions, commands, followsSymlinks } = this.sources.roots;
+    for (const file of filesAtOwnPath(extensions, id, followsSymlinks))
+      yield { kind: "code", file, pathId: id };
+    const manifest = manifests.defining(id);
+    if (manifest) yield originOfManifest(manifest);
+    for (const pathId of id.includes(".") ? [id.slice(0, id.lastIndexOf(".")), id] : [id]) {
+      for (const file of filesAtOwnPath(commands, pathId, followsSymlinks))
+        yield { kind: "functions", file, pathId };
+    }
+  }
+
+  async #loadFrom(origin: Origin, id: string, manifests: Manifests): Promise<LoadedModule | undefined> {
+    try {
+      const candidates = await candidatesOf(origin, manifests, {
+        ...this.sources,
+        stamps: {},
+        purpose: "call",
+      });
+      return await candidates.find((candidate) => candidate.id === id)?.load();
+    } catch (error) {
+      throw this.#failure(id, blame(error, origin.file, this.sources));
+    }
+  }
+
+  #failure(id: string, error: Problem["error"]) {
+    return error.code === "MODULE_LOAD_ERROR"
+      ? reviseError(error, { message: `Module '${id}' failed to load: ${error.message}` })
+      : error;
+  }
+
+  async #search(id: string): Promise<LoadedModule> {
+    const manifests = await this.#manifestsFor(id);
+    this.#manifests.delete(id);
+    for (const origin of this.#likelyOrigins(id, manifests)) {
+      const module = await this.#loadFrom(origin, id, manifests);
+      if (module) return module;
+    }
+    const survey = await this.#takeSurvey();
+    const { origin } = survey.found.find(({ summary }) => summary.id === id) ?? {};
+    const module = origin && (await this.#loadFrom(origin, id, survey.manifests));
+    if (module) return module;
+
+    const problem =
+      survey.problems.find((each) => each.id === id) ??
+      survey.problems.find((each) => !each.id && declaresId(each, id));
+    if (problem) throw this.#failure(id, problem.error);
+    const broken =
+      survey.problems.length > 0
+        ? `${countOf(survey.problems.length, "file")} failed to load; 'doctor' says why.`
+        : undefined;
+    throw notFoundError(
+      id,
+      didYouMean(
+        id,
+        survey.found.map(({ summary }) => summary.id),
+      ) ?? broken,
+    );
+  }
+}
