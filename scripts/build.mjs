@@ -37,13 +37,15 @@ const bundle = (input, { external = [], ...output } = {}) =>
     input,
     platform: "node",
     external: (id) => external.some((name) => id === name || id.startsWith(`${name}/`)),
-    resolve: { extensionAlias: { ".js": [".ts", ".js"] } },
+    resolve: { mainFields: ["module", "main"], extensionAlias: { ".js": [".ts", ".js"] } },
     transform: {
       target: "node20",
       define: { BUILD: JSON.stringify(info), "import.meta.dirname": "__dirname" },
     },
     plugins: [deferChildProcess, recordFiles],
-    logLevel: "warn",
+    // Its notes on how chunks might be merged are of no use to someone who is installing the tool.
+    onLog: (level, log, report) =>
+      log.code === "INEFFECTIVE_CHUNK_OPTIMIZATION" ? undefined : report(level, log),
     output: {
       dir: DIST,
       format: "cjs",
@@ -54,6 +56,21 @@ const bundle = (input, { external = [], ...output } = {}) =>
       ...output,
     },
   });
+
+/** Removes the declarations that the public API does not reach. */
+function keepPublicTypes(folder) {
+  const reached = new Set([path.join(folder, "index.d.ts")]);
+  for (const file of reached) {
+    for (const [, stem] of fs.readFileSync(file, "utf8").matchAll(/"(\.[^"]*)\.js"/g))
+      reached.add(path.resolve(file, "..", `${stem}.d.ts`));
+  }
+  const kept = [...reached].map((file) => [file, fs.readFileSync(file)]);
+  fs.rmSync(folder, { recursive: true });
+  for (const [file, content] of [...kept, [path.join(folder, "package.json"), '{ "type": "commonjs" }\n']]) {
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    fs.writeFileSync(file, content);
+  }
+}
 
 fs.rmSync(DIST, { recursive: true, force: true });
 
@@ -82,5 +99,6 @@ await bundle(Object.fromEntries(typebox), {
 
 const tsc = require.resolve("typescript/bin/tsc");
 execFileSync(process.execPath, [tsc, "-p", "tsconfig.types.json"], { cwd: ROOT, stdio: ["ignore", 2, 2] });
+keepPublicTypes(path.join(DIST, "types"));
 writeNotices(bundledFiles, path.join(DIST, "THIRD_PARTY_NOTICES.txt"));
 fs.writeFileSync(path.join(DIST, "build-id"), info.id);

@@ -56,6 +56,10 @@ export function mergeDeep(base: Fields, override: Fields): Fields {
   return merged;
 }
 
+/** An object that holds only this value, at this path. */
+export const nestAt = (path: readonly string[], value: unknown): Fields =>
+  path.reduceRight((inner, key) => ({ [key]: inner }), value) as Fields;
+
 export function valueAt(value: unknown, path: Path): unknown {
   let current = value;
   for (const key of path) {

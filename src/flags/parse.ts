@@ -1,7 +1,7 @@
 // The words after a module's name, read against its schema.
 import { usageError } from "../core/errors.js";
 import { quoteValue } from "../core/text.js";
-import { type Fields, isRecord, mergeDeep, remember, valueAt } from "../core/values.js";
+import { type Fields, isRecord, mergeDeep, nestAt, remember, valueAt } from "../core/values.js";
 import { assertDepth, type BigIntegers, MAX_DEPTH, readOrFail } from "../input/problem.js";
 import { isSensitiveAt, mayHoldSecret } from "../schema/mask.js";
 import type { Shape } from "../schema/shape.js";
@@ -102,10 +102,7 @@ export function parseModuleFlags(argv: readonly string[], rules: FlagRules, opti
       throw usageError(
         `${name} cannot add to ${flagOfPath(rules.shape, path.slice(0, clash))}, which is not an object.`,
       );
-    inputs = mergeDeep(
-      inputs,
-      path.reduceRight<unknown>((inner, key) => ({ [key]: inner }), value) as Fields,
-    );
+    inputs = mergeDeep(inputs, nestAt(path, value));
   }
   readOrFail(
     () => assertDepth(inputs),

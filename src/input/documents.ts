@@ -46,6 +46,7 @@ export interface ReadRules {
   warn: Warn;
   bigIntegers?: BigIntegers;
   maxDepth?: number;
+  allowDuplicateKeys?: boolean;
   /** Never YAML, whatever it looks like. */
   isJson?: boolean;
 }
@@ -64,12 +65,15 @@ function isJson(name: string, text: string): boolean {
 }
 
 export async function parseDocument(bytes: Buffer | Promise<Buffer>, rules: ReadRules): Promise<Document> {
-  const { name, bigIntegers = "round", maxDepth } = rules;
+  const { name, bigIntegers = "round", maxDepth, allowDuplicateKeys } = rules;
   try {
     const text = decodeText(await bytes, (warning) => rules.warn(`${name} ${warning}.`));
     if (!/\S/.test(text)) return { value: undefined, lineOf: () => "line 1" };
     if (rules.isJson || isJson(name, text))
-      return { value: parseJson(text, { bigIntegers, maxDepth }), lineOf: () => "its content" };
+      return {
+        value: parseJson(text, { bigIntegers, maxDepth, allowDuplicateKeys }),
+        lineOf: () => "its content",
+      };
     const { parseYaml, lineOfPath } = await import("./yaml.js");
     return { value: parseYaml(text, bigIntegers, maxDepth), lineOf: (path) => lineOfPath(text, path) };
   } catch (error) {

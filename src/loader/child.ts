@@ -1,5 +1,5 @@
 // A child process that ends together with everything that it started.
-import type { Readable } from "node:stream";
+import type { Duplex, Readable } from "node:stream";
 import { execa, type Options } from "execa";
 import { createError } from "../core/errors.js";
 import { MIB } from "../core/text.js";
@@ -20,6 +20,14 @@ export interface Ending {
   startProblem?: string;
 }
 
+export interface Child {
+  /** stdin, stdout, stderr and any further pipe. */
+  pipes: Duplex[];
+  /** Signals its whole process group. */
+  kill(signal?: NodeJS.Signals): void;
+  exited: Promise<Ending>;
+}
+
 export const tooMuchOutput = (stream: string) =>
   createError(
     "OUTPUT_TOO_LARGE",
@@ -28,7 +36,10 @@ export const tooMuchOutput = (stream: string) =>
 
 const isWindows = process.platform === "win32";
 
-export function startChild({ command: [file = "", ...args], cwd, env }: Launch, stdio: Options["stdio"]) {
+export function startChild(
+  { command: [file = "", ...args], cwd, env }: Launch,
+  stdio: Options["stdio"],
+): Child {
   // As the leader of a process group of its own, its descendants can be signalled with it.
   const child = execa(file, args, {
     cwd,
@@ -57,7 +68,7 @@ export function startChild({ command: [file = "", ...args], cwd, env }: Launch, 
     );
     void child.then((result) => resolve({ startProblem: result.code ?? result.shortMessage }));
   }).finally(() => process.off("exit", killOnExit));
-  return { child, kill, exited };
+  return { pipes: child.stdio as unknown as Duplex[], kill, exited };
 }
 
 /** Passes a stream's bytes on, and reports the moment that they pass the limit. Returns a reset of the count. */

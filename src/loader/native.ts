@@ -1,7 +1,9 @@
 // Imports that Node itself resolves, as if the project's file had made them.
 import { createRequire, Module } from "node:module";
+import path from "node:path";
 import { codeOf } from "../core/errors.js";
 import type { Awaitable, Fields } from "../core/values.js";
+import { requireFromPackage } from "../package.js";
 import { divertChildOutput } from "./stdout.js";
 
 /** CommonJS exports, seen as an ES module's namespace. */
@@ -48,4 +50,14 @@ export function importNative(specifier: string, from: string): Awaitable<Fields>
   return process.getBuiltinModule(specifier)
     ? namespaceOf(requireNative(specifier, from))
     : importPackage(specifier, from);
+}
+
+/** An optional package: the tool's own copy, else the project's. */
+export function importOptional<T>(name: string, cwd: string): T {
+  try {
+    return requireFromPackage(name);
+  } catch (error) {
+    if (codeOf(error) !== "MODULE_NOT_FOUND") throw error;
+    return createRequire(path.join(cwd, "package.json"))(name);
+  }
 }

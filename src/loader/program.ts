@@ -1,5 +1,5 @@
 // Runs a module written in any language: one JSON object in, one JSON value out.
-import type { Readable } from "node:stream";
+import type { Duplex } from "node:stream";
 import { formatTraceparent } from "../core/context.js";
 import { createError, loadError, type ModuleError } from "../core/errors.js";
 import { drain, type Ending, type Launch, startChild, tooMuchOutput, watchOutput } from "./child.js";
@@ -32,11 +32,11 @@ export async function runProgram(
   endsWholeTree = false,
 ): Promise<Buffer> {
   context.cancelToken.check();
-  const { child, kill, exited } = startChild(
+  const { pipes, kill, exited } = startChild(
     { ...launch, env: { ...launch.env, TRACEPARENT: formatTraceparent(context.traceId) } },
     "pipe",
   );
-  const [stdout, stderr] = [child.stdout, child.stderr] as [Readable, Readable];
+  const [stdin, stdout, stderr] = pipes as [Duplex, Duplex, Duplex];
   const output: Buffer[] = [];
   let lastWords = Buffer.alloc(0);
   let excess: ModuleError | undefined;
@@ -50,7 +50,7 @@ export async function runProgram(
   };
   watchOutput(stdout, (bytes) => output.push(bytes), stopFor("stdout"));
   watchOutput(stderr, keepStderr, stopFor("stderr"));
-  child.stdin?.on("error", () => {}).end(input);
+  stdin.on("error", () => {}).end(input);
 
   let grace: NodeJS.Timeout | undefined;
   const stopListening = context.cancelToken.onCancel(() => {

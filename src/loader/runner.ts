@@ -7,22 +7,26 @@ import { type Callable, findCallable } from "./exports.js";
 import type { ExportedCallable, HandlerName, Surface } from "./host.js";
 import { refine, standardOf, toJsonSchema, transform } from "./standard-schema.js";
 
-const MEMBERS = `id moduleId name description documentation version tags annotations examples metadata
+export const MEMBERS = `id moduleId name description documentation version tags annotations examples metadata
   resources display approvalMessage`.split(/\s+/);
 
 const HANDLERS = ["execute", "stream", "preflight", "preview"] as const;
 
 type ImportPackage = (name: string) => Promise<Fields>;
 
-const toData = <T>(value: T): T => JSON.parse(stringifyJson(value));
+export const toData = <T>(value: T): T => JSON.parse(stringifyJson(value));
+
+export function handlersOf(callable: Callable): HandlerName[] {
+  const own = HANDLERS.filter((name) => callable.method(name));
+  return standardOf(callable.read("inputSchema")) ? [...own, "refine"] : own;
+}
 
 async function describeCallable(
   names: string[],
   callable: Callable,
   importPackage: ImportPackage,
 ): Promise<ExportedCallable> {
-  const handlers: HandlerName[] = HANDLERS.filter((name) => callable.method(name));
-  if (standardOf(callable.read("inputSchema"))) handlers.push("refine");
+  const handlers = handlersOf(callable);
   if (!callable.isModule) return { names, handlers };
   const members = Object.fromEntries(MEMBERS.map((name) => [name, callable.read(name)]));
   members.inputSchema = await toJsonSchema(callable.read("inputSchema"), "input", importPackage);

@@ -1,6 +1,6 @@
 // Zod, and other libraries that follow Standard Schema.
 import type { Issue } from "../core/module.js";
-import { asArray, asRecord, type Fields, isRecord } from "../core/values.js";
+import { type Awaitable, asArray, asRecord, type Fields, isRecord } from "../core/values.js";
 
 interface Outcome {
   value?: unknown;
@@ -21,11 +21,11 @@ export function standardOf(schema: unknown): Standard | undefined {
 }
 
 /** `importPackage` imports as the module's file would, since only its own Zod knows its schemas. */
-export async function toJsonSchema(
+export function toJsonSchema(
   schema: unknown,
   side: Side,
   importPackage: (name: string) => Promise<Fields>,
-): Promise<unknown> {
+): Awaitable<unknown> {
   const standard = standardOf(schema);
   if (!standard) return schema;
   const libraryOptions = { unrepresentable: "any" };
@@ -34,11 +34,9 @@ export async function toJsonSchema(
     throw new Error(
       `This ${standard.vendor} schema cannot give JSON Schema; use Zod 4, TypeBox or plain JSON Schema`,
     );
-  const { toJSONSchema } = await importPackage("zod/v4/core");
-  return (toJSONSchema as (schema: unknown, options: Fields) => unknown)(schema, {
-    ...libraryOptions,
-    io: side,
-  });
+  return importPackage("zod/v4/core").then(({ toJSONSchema }) =>
+    (toJSONSchema as (schema: unknown, options: Fields) => unknown)(schema, { ...libraryOptions, io: side }),
+  );
 }
 
 export async function refine(standard: Standard, inputs: Fields): Promise<Issue[]> {

@@ -23,6 +23,8 @@ export interface Body {
   content_type: string;
   /** The property that is the whole body. Without it, the body is all that is no parameter. */
   property?: string;
+  /** Of a body that is an object. Its properties become the module's. */
+  schema?: Fields;
   /** Sent even when it is empty. */
   required?: boolean;
   /** The names that properties such as `body_id` have in the body. */

@@ -10,6 +10,7 @@ import { SourceGraph } from "../loader/graph.js";
 import type { CodeHost } from "../loader/host.js";
 import { type HostSurroundings, LocalHost } from "../loader/local-host.js";
 import type { Catalog } from "../sources/catalog.js";
+import { readManifestsFor } from "../sources/manifests.js";
 import { ProjectCatalog } from "../sources/project-catalog.js";
 import type { Roots } from "../sources/source.js";
 import { realPath } from "../store/files.js";
@@ -34,6 +35,8 @@ export interface Project {
   catalog: Catalog;
   roots?: Roots;
   around: HostSurroundings;
+  /** Of the servers that its modules call. */
+  origins(): Promise<string[]>;
   close(): Promise<void>;
 }
 
@@ -89,8 +92,13 @@ async function createHost(
 /** An import gets at least this long, however short the calls' limit is. */
 const MIN_IMPORT_TIMEOUT_MS = 5000;
 
-export async function openProject(config: Config, surroundings: Surroundings): Promise<Project> {
-  const { io, files, warn, catalog } = surroundings;
+export async function openProject(
+  config: Config,
+  surroundings: Surroundings,
+  otherRoots?: Roots,
+): Promise<Project> {
+  const { io, files, warn } = surroundings;
+  const catalog = otherRoots ? undefined : surroundings.catalog;
   const limitMs = surroundings.importTimeoutMs ?? config.get("executor.default_timeout");
   const around: HostSurroundings = {
     graph: new SourceGraph(files.cache),
@@ -103,9 +111,9 @@ export async function openProject(config: Config, surroundings: Surroundings): P
   };
   if (catalog && config.get("sandbox.enabled"))
     throw configError("The sandbox cannot confine modules that are registered in code.");
-  if (catalog) return { catalog, around, close: async () => {} };
+  if (catalog) return { catalog, around, origins: async () => [], close: async () => {} };
 
-  const roots = findRoots(config, surroundings);
+  const roots = otherRoots ?? findRoots(config, surroundings);
   const host = await createHost(config, roots, around, files);
   const progress = new Progress(io.stderr);
   const onProgress = (done: number, total: number) =>
@@ -123,6 +131,7 @@ export async function openProject(config: Config, surroundings: Surroundings): P
     catalog: new ProjectCatalog(sources, { generation: config.overrides.reloadedAt, onProgress }),
     roots,
     around,
+    origins: async () => (await readManifestsFor("", sources)).origins,
     close: () => host.close(),
   };
 }

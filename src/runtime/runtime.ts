@@ -30,12 +30,14 @@ export interface Runtime {
   executor: Executor;
   audit: AuditLog;
   access: AccessControl;
+  /** Of the user at this machine. */
+  identity: Identity;
   /** Of the files that its guards were read from. */
   stamps: Stamps;
   /** Approval as the command line asks for it. */
   approve: Approver;
   /** For another way in: its own way of asking, unless a webhook is configured. */
-  approverWith(otherwise: Approver): Approver;
+  approverWith(otherwise: Approver, token?: string): Approver;
 }
 
 function localIdentity(config: Config, env: Environment): Identity {
@@ -94,6 +96,7 @@ export async function createRuntime(
     async (list: string[]): Promise<readonly Middleware[]> =>
       (await import("../guards/middleware.js")).loadMiddleware(list, project.around),
   );
+  const identity = localIdentity(config, io.env);
   const disabled = new Set(config.overrides.disabled);
 
   const parts: ExecutorParts = {
@@ -106,7 +109,7 @@ export async function createRuntime(
     approve,
     audit,
     log,
-    identity: localIdentity(config, io.env),
+    identity,
     limits: {
       defaultTimeoutMs: config.get("executor.default_timeout"),
       globalTimeoutMs: config.get("executor.global_timeout"),
@@ -117,7 +120,8 @@ export async function createRuntime(
     strategy: config.get("cli.strategy"),
     allowUnguardedStrategies: config.get("cli.allow_unguarded_strategies"),
   };
-  const approverWith = (otherwise: Approver) => createApprover(approval, otherwise);
+  const approverWith = (otherwise: Approver, token?: string) =>
+    createApprover({ ...approval, token: () => token }, otherwise);
   return {
     config,
     project,
@@ -125,6 +129,7 @@ export async function createRuntime(
     executor: new Executor(parts),
     audit,
     access,
+    identity,
     stamps,
     approve,
     approverWith,

@@ -7,6 +7,7 @@ import { assertNoRefCycle } from "./cycles.js";
 import {
   DEFINITION_KEYWORDS,
   decodeFragment,
+  definitionName,
   forEachSubschema,
   mapSubschemas,
   omitKeywords,
@@ -113,17 +114,6 @@ class Resolver {
   }
 }
 
-function definitionName(ref: string, isTaken: (name: string) => boolean): string {
-  const last = decodeFragment(ref).match(/[^/#]+(?=[/#]*$)/)?.[0] ?? "schema";
-  const stem = last
-    .replace(/\.(json|ya?ml)$/, "")
-    .replace(/[^\w.-]/g, "_")
-    .replace(/^__proto__$/, "proto");
-  let name = stem;
-  for (let count = 2; isTaken(name); count++) name = `${stem}_${count}`;
-  return name;
-}
-
 /** The same schema, with every reference either `#` or a pointer to one of its own definitions. */
 export async function bundleSchema(schema: JsonSchema, source: SchemaSource): Promise<JsonSchema> {
   const resolver = new Resolver(schema, source);
@@ -146,7 +136,7 @@ export async function bundleSchema(schema: JsonSchema, source: SchemaSource): Pr
   for (const { copy, ref, from } of unlinked) {
     const target = await resolver.resolve(ref, from);
     copy.$ref = remember(pointers, target.schema, () => {
-      const name = definitionName(ref, (candidate) => Object.hasOwn(definitions, candidate));
+      const name = definitionName(ref, definitions);
       setOwn(definitions, name, copyOf(target));
       return `#/${container}/${name}`;
     });

@@ -56,3 +56,15 @@ export function createPattern(pattern: string): RegExp {
     return new RegExp(pattern);
   }
 }
+
+/** A name for what a reference points at, which the definitions do not have yet. */
+export function definitionName(ref: string, definitions: Fields): string {
+  const last = decodeFragment(ref).match(/[^/#]+(?=[/#]*$)/)?.[0] ?? "schema";
+  const stem = last
+    .replace(/\.(json|ya?ml)$/, "")
+    .replace(/[^\w.-]/g, "_")
+    .replace(/^__proto__$/, "proto");
+  let name = stem;
+  for (let count = 2; Object.hasOwn(definitions, name); count++) name = `${stem}_${count}`;
+  return name;
+}

@@ -1,10 +1,12 @@
 // Modules that a binding file makes of existing code or of an HTTP operation.
+
 import path from "node:path";
 import { readMember } from "../core/descriptor.js";
 import { loadError } from "../core/errors.js";
 import type { JsonSchema, LoadedModule } from "../core/module.js";
 import { asRecord, asText, type Fields, isRecord } from "../core/values.js";
 import type { CodeRef, ExportedCallable, Surface } from "../loader/host.js";
+import type { Body } from "../remote/operation.js";
 import { findTarget, readBinding, readBindings } from "./binding-file.js";
 import { readMeta } from "./code.js";
 import { exportedSchemas, readSignature, streamingOf } from "./functions.js";
@@ -25,42 +27,50 @@ async function withOwnSchemas(members: Fields, file: string, reading: Reading): 
   };
 }
 
-/** What the binding file says, as layers with their schemas bundled. A warm call parses no YAML. */
-function readLayers(
-  id: string,
-  file: string,
-  reading: Reading,
-): Promise<{ layers: Fields[]; target?: CodeRef; http?: Fields }> {
-  return reading.files.cache.derive("binding", `${file}#${id}`, reading.stamps, async (stamps) => {
-    const own = { ...reading, stamps };
-    const entry = await readBinding(file, id, stamps, reading);
-    const layers = [await withOwnSchemas({ ...entry, http: undefined }, file, own)];
-    const schemaRef = asText(readMember(entry, "schemaRef"));
-    if (schemaRef) {
-      const schemaFile = path.resolve(path.dirname(file), schemaRef);
-      const referred = asRecord((await reading.files.read(schemaFile, stamps, loadError)).value);
-      const shared = { $defs: referred.$defs, definitions: referred.definitions };
-      const schemaOf = (name: string) =>
-        isRecord(readMember(referred, name))
-          ? { ...shared, ...asRecord(readMember(referred, name)) }
-          : undefined;
-      if (!schemaOf("inputSchema")) throw loadError(`${schemaRef} has no input_schema`);
-      layers.unshift(
-        await withOwnSchemas(
-          {
-            description: referred.description,
-            inputSchema: schemaOf("inputSchema"),
-            outputSchema: schemaOf("outputSchema"),
-          },
-          schemaFile,
-          own,
-        ),
-      );
-    }
-    const target = asText(entry.target);
+interface Binding {
+  layers: Fields[];
+  target?: CodeRef;
+  http?: Fields;
+}
+
+async function readSchemaRef(schemaRef: string, file: string, reading: Reading): Promise<Fields> {
+  const schemaFile = path.resolve(path.dirname(file), schemaRef);
+  const referred = asRecord((await reading.files.read(schemaFile, reading.stamps, loadError)).value);
+  const { description, $defs, definitions } = referred;
+  const [inputSchema, outputSchema] = ["inputSchema", "outputSchema"].map((name) => {
+    const schema = readMember(referred, name);
+    return isRecord(schema) ? { $defs, definitions, ...schema } : undefined;
+  });
+  if (!inputSchema) throw loadError(`${schemaRef} has no input_schema`);
+  return withOwnSchemas({ description, inputSchema, outputSchema }, schemaFile, reading);
+}
+
+/** The entry with the properties of its request body among its own. */
+async function withBody(entry: Fields, file: string, reading: Reading): Promise<Fields> {
+  const http = asRecord(entry.http);
+  const body = asRecord(http.body);
+  if (!isRecord(body.schema)) return entry;
+  const { spreadBody } = await import("../remote/spread-body.js");
+  const bundled = await selfContained(
+    { ...asRecord(readMember(entry, "inputSchema")), allOf: [body.schema] },
+    file,
+    reading,
+  );
+  const spread = spreadBody(bundled, body as unknown as Body);
+  return { ...entry, inputSchema: spread.schema, http: { ...http, body: spread.body } };
+}
+
+/** What the binding file says, with its schemas bundled. A warm call parses no YAML. */
+function readEntry(id: string, file: string, outer: Reading): Promise<Binding> {
+  return outer.files.cache.derive("binding", `${file}#${id}`, outer.stamps, async (stamps) => {
+    const reading = { ...outer, stamps };
+    const { http, ...entry } = await withBody(await readBinding(file, id, stamps, reading), file, reading);
+    const [schemaRef, target] = [asText(readMember(entry, "schemaRef")), asText(entry.target)];
+    const referred = schemaRef ? [await readSchemaRef(schemaRef, file, reading)] : [];
+    const layers = [...referred, await withOwnSchemas(entry, file, reading)];
     return target
       ? { layers, target: await findTarget(target, file, stamps, reading) }
-      : { layers, http: asRecord(entry.http) };
+      : { layers, http: asRecord(http) };
   });
 }
 
@@ -97,7 +107,7 @@ async function loadBinding(
   manifests: Manifests,
   reading: Reading,
 ): Promise<LoadedModule> {
-  const { layers, target, http = {} } = await readLayers(checkId(id), file, reading);
+  const { layers, target, http = {} } = await readEntry(checkId(id), file, reading);
   if (!target)
     return (await import("./http.js")).createHttpModule(id, layers, http, file, reading, manifests.origins);
   if (!target.member)

@@ -1,6 +1,7 @@
 import type { ModuleError } from "../core/errors.js";
 import type { LoadedModule, ModuleSummary } from "../core/module.js";
 import type { Awaitable } from "../core/values.js";
+import type { Purpose } from "../loader/host.js";
 
 export interface Listing {
   /** Sorted by ID. */
@@ -12,7 +13,7 @@ export interface Listing {
 /** Where modules come from: a project's folders, or a program that embeds the tool. */
 export interface Catalog {
   /** Rejects when there is no such module or it does not load. */
-  find(id: string): Awaitable<LoadedModule>;
+  find(id: string, purpose?: Purpose): Awaitable<LoadedModule>;
   list(): Promise<Listing>;
   /** Like `list`, but it runs none of the project's code, and guesses where it would have had to. */
   outline(): Promise<ModuleSummary[]>;

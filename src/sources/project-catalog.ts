@@ -1,9 +1,10 @@
 import fs from "node:fs";
-import { notFoundError, reviseError } from "../core/errors.js";
+import { type ModuleError, notFoundError, reviseError } from "../core/errors.js";
 import { isModuleId, isWithinGroup } from "../core/ids.js";
 import type { LoadedModule, ModuleSummary } from "../core/module.js";
 import { countOf, didYouMean } from "../core/text.js";
 import { type Awaitable, isThenable, remember } from "../core/values.js";
+import type { Purpose } from "../loader/host.js";
 import { statOf } from "../store/stamps.js";
 import type { Catalog, Listing } from "./catalog.js";
 import { type Manifests, readManifestsFor } from "./manifests.js";
@@ -18,21 +19,27 @@ const declaresId = ({ file }: Problem, id: string): boolean =>
     fs.readFileSync(file, "utf8"),
   );
 
+const failureToLoad = (id: string, error: ModuleError): ModuleError =>
+  error.code === "MODULE_LOAD_ERROR"
+    ? reviseError(error, { message: `Module '${id}' failed to load: ${error.message}` })
+    : error;
+
 /** The modules in a project's folders. */
 export class ProjectCatalog implements Catalog {
   readonly #modules = new Map<string, Awaitable<LoadedModule>>();
   readonly #manifests = new Map<string, Promise<Manifests>>();
   #survey: Promise<Survey> | undefined;
+  #origins: Map<string, Origin> | undefined;
 
   constructor(
     private readonly sources: Sources,
     private readonly rules: SurveyRules,
   ) {}
 
-  find(id: string): Awaitable<LoadedModule> {
+  find(id: string, purpose: Purpose = "call"): Awaitable<LoadedModule> {
     return remember(this.#modules, id, async () => {
       try {
-        const module = await this.#search(id);
+        const module = await this.#search(id, purpose);
         this.#modules.set(id, module);
         return module;
       } catch (error) {
@@ -99,51 +106,51 @@ export class ProjectCatalog implements Catalog {
     }
   }
 
-  async #loadFrom(origin: Origin, id: string, manifests: Manifests): Promise<LoadedModule | undefined> {
+  async #loadFrom(
+    origin: Origin,
+    id: string,
+    manifests: Manifests,
+    purpose: Purpose,
+  ): Promise<LoadedModule | undefined> {
     try {
-      const candidates = await candidatesOf(origin, manifests, {
-        ...this.sources,
-        stamps: {},
-        purpose: "call",
-      });
+      const candidates = await candidatesOf(origin, manifests, { ...this.sources, stamps: {}, purpose });
       return await candidates.find((candidate) => candidate.id === id)?.load();
     } catch (error) {
-      throw this.#failure(id, blame(error, origin.file, this.sources));
+      throw failureToLoad(id, blame(error, origin.file, this.sources));
     }
   }
 
-  #failure(id: string, error: Problem["error"]) {
-    return error.code === "MODULE_LOAD_ERROR"
-      ? reviseError(error, { message: `Module '${id}' failed to load: ${error.message}` })
-      : error;
-  }
-
-  async #search(id: string): Promise<LoadedModule> {
+  async #loadDirectly(id: string, purpose: Purpose): Promise<LoadedModule | undefined> {
     const manifests = await this.#manifestsFor(id);
     this.#manifests.delete(id);
     for (const origin of this.#likelyOrigins(id, manifests)) {
-      const module = await this.#loadFrom(origin, id, manifests);
+      const module = await this.#loadFrom(origin, id, manifests, purpose);
       if (module) return module;
     }
-    const survey = await this.#takeSurvey();
-    const { origin } = survey.found.find(({ summary }) => summary.id === id) ?? {};
-    const module = origin && (await this.#loadFrom(origin, id, survey.manifests));
+    return undefined;
+  }
+
+  async #loadSurveyed(id: string, purpose: Purpose): Promise<LoadedModule | undefined> {
+    const { found, manifests } = await this.#takeSurvey();
+    this.#origins ??= new Map(found.map(({ summary, origin }) => [summary.id, origin]));
+    const origin = this.#origins.get(id);
+    return origin && this.#loadFrom(origin, id, manifests, purpose);
+  }
+
+  async #search(id: string, purpose: Purpose): Promise<LoadedModule> {
+    const direct = purpose === "call" ? await this.#loadDirectly(id, purpose) : undefined;
+    const module = direct ?? (await this.#loadSurveyed(id, purpose));
     if (module) return module;
 
+    const { found, problems } = await this.#takeSurvey();
     const problem =
-      survey.problems.find((each) => each.id === id) ??
-      survey.problems.find((each) => !each.id && declaresId(each, id));
-    if (problem) throw this.#failure(id, problem.error);
+      problems.find((each) => each.id === id) ?? problems.find((each) => !each.id && declaresId(each, id));
+    if (problem) throw failureToLoad(id, problem.error);
+    const ids = found.map(({ summary }) => summary.id);
     const broken =
-      survey.problems.length > 0
-        ? `${countOf(survey.problems.length, "file")} failed to load; 'doctor' says why.`
+      problems.length > 0
+        ? `${countOf(problems.length, "file")} failed to load; 'doctor' says why.`
         : undefined;
-    throw notFoundError(
-      id,
-      didYouMean(
-        id,
-        survey.found.map(({ summary }) => summary.id),
-      ) ?? broken,
-    );
+    throw notFoundError(id, didYouMean(id, ids) ?? broken);
   }
 }

@@ -8,7 +8,7 @@ import { asRecord, type Fields, getOwn, remember } from "../core/values.js";
 import { decodeText } from "../input/encoding.js";
 import { TYPEBOX } from "../loader/provided.js";
 import type { Tsconfig } from "../loader/resolve.js";
-import { requireFromPackage } from "../package.js";
+import { IS_SINGLE_EXECUTABLE, requireFromPackage } from "../package.js";
 import { schemaOfParameter } from "../schema/from-types.js";
 import { readDescription, readTags } from "../schema/jsdoc.js";
 import { isInside } from "../store/files.js";
@@ -25,6 +25,10 @@ const LIBRARY = path.dirname(ts.getDefaultLibFilePath({}));
 /** Parsing the standard library is most of the work, and is the same for every file. */
 const libraryFiles = new Map<string, ts.SourceFile | undefined>();
 
+/** For a project without node_modules. The single executable carries TypeBox's code, but not its types. */
+const typeBoxTypes = (): Record<string, string[]> =>
+  IS_SINGLE_EXECUTABLE ? {} : { [TYPEBOX]: [requireFromPackage.resolve(TYPEBOX).replace(/\.js$/, ".d.ts")] };
+
 function createProgram(file: string, { paths, baseUrl }: Tsconfig, stamps: Stamps): ts.Program {
   const options: ts.CompilerOptions = {
     strict: true,
@@ -36,7 +40,7 @@ function createProgram(file: string, { paths, baseUrl }: Tsconfig, stamps: Stamp
     module: ts.ModuleKind.Preserve,
     moduleResolution: ts.ModuleResolutionKind.Bundler,
     baseUrl,
-    paths: { [TYPEBOX]: [requireFromPackage.resolve(TYPEBOX).replace(/\.js$/, ".d.ts")], ...paths },
+    paths: { ...typeBoxTypes(), ...paths },
   };
   const host = ts.createCompilerHost(options);
   const { getSourceFile } = host;

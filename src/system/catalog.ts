@@ -36,7 +36,7 @@ export function withSystemModules(system: SystemContext): Catalog {
         )
       : modules;
   return {
-    find: (id) => (id.startsWith("system.") ? findSystemModule(id) : catalog.find(id)),
+    find: (id, purpose) => (id.startsWith("system.") ? findSystemModule(id) : catalog.find(id, purpose)),
     async list() {
       const listing = await catalog.list();
       return { ...listing, modules: await extend(listing.modules) };

@@ -1,12 +1,17 @@
 import { descriptorToJson } from "../core/descriptor.js";
 import { assertModuleId } from "../core/ids.js";
 import type { Fields } from "../core/values.js";
+import type { Purpose } from "../loader/host.js";
 import { shownPath } from "../store/files.js";
 import { MODULE_ID, type SystemContext, type SystemModule } from "./context.js";
 
-async function readManifest(id: string, { catalog, config }: SystemContext): Promise<Fields> {
+async function readManifest(
+  id: string,
+  { catalog, config }: SystemContext,
+  purpose: Purpose,
+): Promise<Fields> {
   assertModuleId(id);
-  const { descriptor, file } = await catalog.find(id);
+  const { descriptor, file } = await catalog.find(id, purpose);
   const { module_id, description, documentation, input_schema, output_schema, annotations, tags, metadata } =
     descriptorToJson(descriptor);
   const source_path = file ? shownPath(file, config.projectFolder) : null;
@@ -29,7 +34,7 @@ export const manifestOfModule: SystemModule<{ module_id: string }> = {
   description: "The schemas, annotations and source of one module",
   properties: { module_id: MODULE_ID },
   required: ["module_id"],
-  run: (inputs, system) => readManifest(inputs.module_id, system),
+  run: (inputs, system) => readManifest(inputs.module_id, system, "call"),
 };
 
 export const fullManifest: SystemModule<{
@@ -60,7 +65,7 @@ export const fullManifest: SystemModule<{
         summary.annotations.discoverable &&
         summary.id.startsWith(prefix) &&
         tags.every((tag) => summary.tags.includes(tag));
-      if (isWanted) modules.push({ ...(await readManifest(summary.id, system)), ...omitted });
+      if (isWanted) modules.push({ ...(await readManifest(summary.id, system, "survey")), ...omitted });
     }
     return { project_name: system.config.projectName, module_count: modules.length, modules };
   },

@@ -33,7 +33,7 @@ async function checkModules({ project: { catalog } }: Runtime, { files }: Sessio
   const broken = problems.map(({ id, file, error }) => failed(id || files.nameOf(file), error));
   for (const { id } of modules) {
     try {
-      const { inputSchema, outputSchema } = (await catalog.find(id)).descriptor;
+      const { inputSchema, outputSchema } = (await catalog.find(id, "survey")).descriptor;
       for (const schema of [inputSchema, outputSchema]) await createSchemaCheck(schema, files.cache);
     } catch (error) {
       broken.push(failed(id, error));

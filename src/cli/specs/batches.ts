@@ -1,6 +1,8 @@
 import type { CommandSpec, OptionSpec, ValueSpec } from "../../flags/spec.js";
 import { executionOptions, ID, OUTPUT } from "./shared.js";
 
+export const DEFAULT_CONCURRENCY = 4;
+
 const QUEUE: OptionSpec = {
   name: "queue",
   value: "url",
@@ -10,7 +12,7 @@ const TASK_QUEUE: OptionSpec = { ...QUEUE, description: `${QUEUE.description}; e
 const CONCURRENCY: OptionSpec = {
   name: "concurrency",
   value: "count",
-  default: "4",
+  default: String(DEFAULT_CONCURRENCY),
   description: "How many records run at once",
 };
 const BATCH_ID: ValueSpec = { name: "batch", description: "The ID that batch printed", isRequired: true };

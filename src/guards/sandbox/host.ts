@@ -28,13 +28,13 @@ import { confine, createHome, findTools, type Tools } from "./confinement.js";
 import { createPolicy, mayServe, notServed, outermost, type Policy, packagePaths } from "./policy.js";
 import { SandboxProcess } from "./process.js";
 
-/** Calls beyond this many at once still get a process, but it is not kept afterwards. */
 const MAX_IDLE_PROCESSES = 32;
 
 /** Runs a project's code in confined processes, and keeps them for the next call of the same file. */
 class SandboxHost implements CodeHost {
   readonly #all = new Set<SandboxProcess>();
-  readonly #idle = new Map<string, SandboxProcess[]>();
+  /** The one that has been idle longest comes first. */
+  readonly #idle: { key: string; process: SandboxProcess }[] = [];
   readonly #readPaths = new WeakMap<Program, string[]>();
   #surveyTurn: Promise<unknown> = Promise.resolve();
 
@@ -131,27 +131,32 @@ class SandboxHost implements CodeHost {
     program: Program,
     use: (process: SandboxProcess) => Promise<T>,
   ): Promise<T> {
-    const { policy, tools, around } = this;
-    around.trapSignals().check();
+    const { policy, around } = this;
+    around.trapSignals();
     const read = remember(this.#readPaths, program, () => {
       const sources = program.units.map(({ file }) => file).filter((file) => mayServe(file, policy));
       return outermost([...policy.read, ...packagePaths([ref.from, ...sources], program)]);
     });
-    const idle = remember(this.#idle, [pool, ...read].join("\0"), () => []);
-    let process = idle.pop();
-    while (process && !process.isUsable) process = idle.pop();
-    if (!process) {
-      const started = new SandboxProcess({ read, policy, tools }, around);
-      this.#all.add(started);
-      void started.ended.then(() => this.#all.delete(started));
-      process = started;
-    }
+    const key = [pool, ...read].join("\0");
+    const process = this.#takeIdle(key) ?? this.#start(read);
     try {
       return await use(process);
     } finally {
-      if (idle.length < MAX_IDLE_PROCESSES) idle.push(process);
-      else void process.close();
+      if (process.isUsable) this.#idle.push({ key, process });
+      if (this.#idle.length > MAX_IDLE_PROCESSES) void this.#idle.shift()?.process.close();
     }
+  }
+
+  #takeIdle(key: string): SandboxProcess | undefined {
+    const index = this.#idle.findLastIndex((idle) => idle.key === key && idle.process.isUsable);
+    return index < 0 ? undefined : this.#idle.splice(index, 1)[0]?.process;
+  }
+
+  #start(read: string[]): SandboxProcess {
+    const process = new SandboxProcess({ read, policy: this.policy, tools: this.tools }, this.around);
+    this.#all.add(process);
+    void process.ended.then(() => this.#all.delete(process));
+    return process;
   }
 }
 

@@ -1,5 +1,5 @@
 // The outside of one sandboxed process. It serves one call at a time, so a timeout harms no other.
-import type { Duplex, Readable } from "node:stream";
+import type { Duplex } from "node:stream";
 import { withinTime } from "../../core/cancel.js";
 import type { Context } from "../../core/context.js";
 import { createError, errorFromReport, type ModuleError, reportError } from "../../core/errors.js";
@@ -62,14 +62,14 @@ export class SandboxProcess {
     private readonly around: HostSurroundings,
   ) {
     const { home, remove } = createHome();
-    const { child, kill, exited } = startChild(confineNode({ ...cell, home }), [
+    const { pipes, kill, exited } = startChild(confineNode({ ...cell, home }), [
       "ignore",
       "pipe",
       "pipe",
       ["pipe"],
     ]);
-    const outputs = [child.stdout, child.stderr] as Readable[];
-    const socket = (child.stdio as unknown[])[CHANNEL_DESCRIPTOR] as Duplex;
+    const outputs = pipes.slice(1, 3);
+    const socket = pipes[CHANNEL_DESCRIPTOR] as Duplex;
     const stopFor = (stream: string) => () => this.stop(tooMuchOutput(stream));
     this.#kill = kill;
     this.#resetOutputCounts = outputs.map((stream, index) =>

@@ -1,0 +1,43 @@
+import fs from "node:fs";
+import path from "node:path";
+import { peakMemory, projectOfSize, ROOT, report, skip, toNode } from "./support.mjs";
+
+const CALL = ["math.add", "--a", "5", "--b", "10"];
+
+const small = projectOfSize(8, {
+  "commands/calc.ts": "export const add = ({ a, b }: { a: number; b: number }) => ({ sum: a + b });",
+  "bindings/add.ts": "export const add = ({ a, b }: { a: number; b: number }) => ({ sum: a + b });",
+  "bindings/add.binding.yaml":
+    "bindings:\n  - { module_id: bound.add, target: './add.ts:add', auto_schema: true }\n",
+});
+const plain = projectOfSize(8);
+const guarded = projectOfSize(8, {
+  "acl/global_acl.yaml": "rules:\n  - { callers: ['@external'], targets: ['math.*'], effect: allow }\n",
+});
+
+report("Warm call, 8 modules", toNode(plain.cli(...CALL), 61), { atMost: 1.45 });
+report("  its peak memory", peakMemory(plain.cli(...CALL)), { atMost: 60 });
+report("Warm call of a plain function", toNode(small.cli("calc.add", ...CALL.slice(1))), { atMost: 1.6 });
+report("Warm call of a binding", toNode(small.cli("bound.add", ...CALL.slice(1))), { atMost: 1.6 });
+report("Warm call with an ACL", toNode(guarded.cli(...CALL)), { atMost: 1.6 });
+report("Warm call in the sandbox", toNode(guarded.cli(...CALL, "--sandbox")), { atMost: 5 });
+
+plain.write(
+  "extensions/wait.ts",
+  'export default { description: "Waits", execute: () => new Promise((resolve) => setImmediate(resolve, {})) };',
+);
+report("Warm call of a module that waits for I/O", toNode(plain.cli("wait")));
+
+if (fs.existsSync(path.join(ROOT, "node_modules/trpc-cli"))) {
+  fs.symlinkSync(path.join(ROOT, "node_modules"), path.join(small.cwd, "node_modules"));
+  small.write(
+    "trpc.mjs",
+    `import { initTRPC } from "@trpc/server";
+    import { createCli } from "trpc-cli";
+    import { z } from "zod";
+    const t = initTRPC.create();
+    const add = t.procedure.input(z.object({ a: z.number(), b: z.number() })).query(({ input }) => ({ sum: input.a + input.b }));
+    await createCli({ router: t.router({ math: t.router({ add }) }) }).run();`,
+  );
+  report("The same call through trpc-cli", toNode(small.node("trpc.mjs", "math", "add", ...CALL.slice(1))));
+} else skip("The same call through trpc-cli", "npm install --no-save trpc-cli @trpc/server");

@@ -1,0 +1,23 @@
+_apcore_cli_complete() {
+  local program=${COMP_WORDS[0]} line=${COMP_LINE:0:${COMP_POINT:-${#COMP_LINE}}} answer kind prefix word
+  command -v -- "$program" >/dev/null 2>&1 || program=apcore-cli
+  [[ -n $line ]] || line=${COMP_WORDS[*]:0:COMP_CWORD+1}
+  COMPREPLY=()
+  if ! answer=$("$program" __complete bash ":$line" "$COMP_WORDBREAKS" 2>/dev/null); then
+    for word in list describe exec validate init import doctor completion man batch worker tasks serve export health usage enable disable reload config audit describe-pipeline; do
+      [[ $word == "${COMP_WORDS[COMP_CWORD]}"* ]] && COMPREPLY+=("$word")
+    done
+    return 0
+  fi
+  {
+    IFS=$'\t' read -r kind prefix
+    while IFS= read -r word; do COMPREPLY+=("$word"); done
+  } <<<"$answer"
+  if [[ $kind != words ]]; then
+    compopt -o filenames 2>/dev/null
+    [[ $kind == folders ]] && kind=directory || kind=file
+    while IFS= read -r word; do COMPREPLY+=("$word"); done < <(compgen -A "$kind" -- "$prefix")
+  fi
+  return 0
+}
+complete -F _apcore_cli_complete apcore-cli

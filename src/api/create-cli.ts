@@ -1,0 +1,139 @@
+import { Console } from "node:console";
+import { Command, CommanderError, type ParseOptions } from "commander";
+import { run } from "../cli/run.js";
+import type { Program } from "../cli/session.js";
+import { EXIT_CODES } from "../core/errors.js";
+import type { CommandSpec } from "../flags/spec.js";
+import { divertStdout } from "../loader/stdout.js";
+import { createHostedIo } from "../process/hosted.js";
+import { catalogOf } from "./catalog.js";
+import { Executor } from "./executor.js";
+import { Registry } from "./registry.js";
+import type { ExecutorLike, RegistryLike } from "./types.js";
+
+export interface CliOptions {
+  /** Where the modules are. Without it or a registry, they are found as apcore-cli finds them. */
+  extensionsDir?: string;
+  registry?: RegistryLike;
+  executor?: ExecutorLike;
+  progName?: string;
+  version?: string;
+  description?: string;
+  /** Commands of the program's own. One that is named like a built-in replaces it at the root. */
+  extraCommands?: Command[];
+  /** Which modules help, listings and completion show. */
+  expose?: { mode?: "all" | "include" | "exclude"; include?: string[]; exclude?: string[] };
+  /** Which built-ins help and completion show: none, unless this or the config says so. */
+  apcli?:
+    | boolean
+    | {
+        mode?: "all" | "none" | "include" | "exclude";
+        include?: string[];
+        exclude?: string[];
+        disableEnv?: boolean;
+      };
+}
+
+function specOf(command: Command): CommandSpec {
+  return {
+    name: command.name(),
+    summary: command.summary() || command.description(),
+    arguments: command.registeredArguments.map((argument) => ({
+      name: argument.name(),
+      description: argument.description,
+      isRequired: argument.required,
+      choices: argument.argChoices,
+    })),
+    options: command.options.map((option) => ({
+      name: option.name(),
+      description: option.description,
+      value: option.required || option.optional ? "value" : undefined,
+      choices: option.argChoices,
+    })),
+    commands: command.commands.length > 0 ? command.commands.map(specOf) : undefined,
+  };
+}
+
+function neverExit(command: Command): void {
+  command.exitOverride();
+  command.commands.forEach(neverExit);
+}
+
+function programOf(options: CliOptions, cli: Command): Program {
+  const { registry, executor, version, description, expose, apcli } = options;
+  const extensionsDir =
+    options.extensionsDir ?? (registry instanceof Registry ? registry.extensionsDir : undefined);
+  // Our own executor would apply the same guards a second time.
+  const catalog = registry && catalogOf(registry, executor instanceof Executor ? undefined : executor);
+  const builtIns = typeof apcli === "boolean" ? ({ mode: apcli ? "all" : "none" } as const) : apcli;
+  return {
+    name: cli.name(),
+    version,
+    description,
+    embedding: { extensionsDir, catalog, expose, apcli: builtIns, commands: cli.commands.map(specOf) },
+  };
+}
+
+class Cli extends Command {
+  constructor(private readonly choices: CliOptions) {
+    super(choices.progName ?? "apcore-cli");
+  }
+
+  override parse(argv?: readonly string[], options?: ParseOptions): this {
+    void this.parseAsync(argv, options);
+    return this;
+  }
+
+  override async parseAsync(argv: readonly string[] = process.argv, options?: ParseOptions): Promise<this> {
+    const words = options?.from === "user" ? [...argv] : argv.slice(2);
+    const isOwn = this.commands.some((command) =>
+      [command.name(), ...command.aliases()].includes(words[0] as string),
+    );
+    process.exitCode = await (isOwn ? this.#runOwnCommand(words) : this.#runTool(words));
+    return this;
+  }
+
+  async #runOwnCommand(words: string[]): Promise<typeof process.exitCode> {
+    neverExit(this);
+    try {
+      await super.parseAsync(words, { from: "user" });
+      return process.exitCode ?? EXIT_CODES.SUCCESS;
+    } catch (error) {
+      // By its code, since the program may have a commander of its own.
+      const { code, exitCode } = error as CommanderError;
+      if (!(error instanceof CommanderError || String(code).startsWith("commander."))) throw error;
+      return exitCode === 0 || code === "commander.error" || !code.startsWith("commander.")
+        ? exitCode
+        : EXIT_CODES.USAGE;
+    }
+  }
+
+  async #runTool(words: string[]): Promise<number> {
+    const io = createHostedIo(true);
+    const { restore } = divertStdout();
+    // The program may have logged already, and then its console holds on to the real stream.
+    const ownConsole = globalThis.console;
+    globalThis.console = new Console(process.stderr);
+    try {
+      return await run(words, io, programOf(this.choices, this));
+    } finally {
+      globalThis.console = ownConsole;
+      restore();
+      io.release();
+    }
+  }
+}
+
+/** A command line of one's own. Its `parseAsync` sets `process.exitCode`, and never ends the process. */
+export function createCli(options: CliOptions = {}): Command {
+  const { extensionsDir, registry, executor, description = "", extraCommands = [] } = options;
+  if (extensionsDir !== undefined && registry)
+    throw new TypeError("createCli takes extensionsDir or registry, not both.");
+  if (executor && !registry)
+    throw new TypeError("createCli takes an executor only together with a registry.");
+  if (extraCommands.some((command) => command.name() === "apcli"))
+    throw new TypeError("The name apcli is kept for the built-in commands.");
+  const cli = new Cli(options).description(description);
+  for (const command of extraCommands) cli.addCommand(command);
+  return cli;
+}

@@ -1,0 +1,112 @@
+// Runs records in this process: a bounded number at once, with results in the order of the input.
+import { CancelToken, now, untilCancelled } from "../core/cancel.js";
+import { codeOf } from "../core/errors.js";
+import type { Journal } from "./journal.js";
+import {
+  type BatchRecord,
+  errorLine,
+  isSuccessLine,
+  type Records,
+  successLine,
+  unknownLine,
+} from "./record.js";
+import type { Sink } from "./sink.js";
+
+/** How long records that are running get to finish after Ctrl-C. Each that does is one less in doubt. */
+const FINISHING_MS = 1500;
+
+/** A module that never waits would keep timers and signals from being seen. */
+const MAX_BUSY_MS = 50;
+
+/** How far, in multiples of the concurrency, the run may get ahead of a slow record. */
+const LEAD = { usual: 256, whenLossMatters: 4 };
+
+export interface LocalBatch {
+  records: Records;
+  /** Rejects for a record that has an error in place of inputs. */
+  call(record: BatchRecord, cancelToken: CancelToken): Promise<unknown>;
+  sink: Sink;
+  journal?: Journal;
+  isIdempotent: boolean;
+  concurrency: number;
+  failsFast: boolean;
+  interrupt: CancelToken;
+  onProgress(fractionOfGroup: number): void;
+}
+
+export async function runLocally(batch: LocalBatch): Promise<void> {
+  const { sink, journal, concurrency, interrupt, isIdempotent } = batch;
+  const lossMatters = journal !== undefined && !isIdempotent;
+  const lead = concurrency * (lossMatters ? LEAD.whenLossMatters : LEAD.usual);
+  const waiting = new Map<number, string>();
+  const cancelToken = new CancelToken();
+  let [running, hasFailed] = [0, false];
+  let wake: (() => void) | undefined;
+  const change = () =>
+    new Promise<void>((resolve) => {
+      wake = resolve;
+    });
+
+  const finish = (index: number, line: string | undefined) => {
+    running--;
+    if (line !== undefined) waiting.set(index, line);
+    hasFailed ||= batch.failsFast && line !== undefined && !isSuccessLine(line);
+    for (let next = waiting.get(sink.count); next !== undefined; next = waiting.get(sink.count)) {
+      waiting.delete(sink.count);
+      sink.add(next);
+    }
+    wake?.();
+  };
+
+  const start = (record: BatchRecord) => {
+    const { index } = record;
+    const mayHaveRun = journal !== undefined && index < journal.startedBefore;
+    if (journal && !mayHaveRun) journal.begin(record);
+    if (lossMatters) {
+      sink.flush();
+      journal.save();
+    }
+    running++;
+    if (mayHaveRun && !isIdempotent && !record.error) return finish(index, unknownLine(record));
+    batch.call(record, cancelToken).then(
+      (result) => finish(index, successLine(record, result)),
+      (error) => {
+        const wasCutOff = cancelToken.isCancelled && codeOf(error) === cancelToken.reason?.code;
+        finish(index, !wasCutOff ? errorLine(record, error) : isIdempotent ? undefined : unknownLine(record));
+      },
+    );
+  };
+
+  let grace: NodeJS.Timeout | undefined;
+  const stopListening = interrupt.onCancel((reason) => {
+    grace = setTimeout(() => cancelToken.cancel(reason), FINISHING_MS);
+    wake?.();
+  });
+  try {
+    const groups = batch.records[Symbol.asyncIterator]();
+    let restedAt = now();
+    while (!hasFailed) {
+      const { value: group, done } = await untilCancelled(groups.next(), interrupt);
+      if (done) break;
+      for (const record of group) {
+        while ((running >= concurrency || record.index - sink.count >= lead) && !interrupt.isCancelled)
+          await change();
+        if (now() - restedAt > MAX_BUSY_MS) {
+          batch.onProgress((record.index - (group[0] as BatchRecord).index) / group.length);
+          await new Promise(setImmediate);
+          restedAt = now();
+        }
+        interrupt.check();
+        sink.check();
+        if (hasFailed) break;
+        start(record);
+      }
+    }
+  } finally {
+    while (running > 0) await change();
+    stopListening();
+    clearTimeout(grace);
+    sink.flush();
+  }
+  interrupt.check();
+}

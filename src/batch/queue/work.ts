@@ -1,0 +1,94 @@
+// The worker's side. It trusts the queue for nothing but the records: its own guards judge each one.
+import { createTraceId } from "../../core/context.js";
+import { usageError } from "../../core/errors.js";
+import type { Warn } from "../../core/logger.js";
+import { bigIntegersOf } from "../../core/module.js";
+import type { Approver } from "../../core/ports.js";
+import type { Fields } from "../../core/values.js";
+import { approvalDenied } from "../../guards/approval/outcomes.js";
+import { parseJson } from "../../input/json.js";
+import { readOrFail } from "../../input/problem.js";
+import type { LiveRuntime } from "../../runtime/live.js";
+import type { Runtime } from "../../runtime/runtime.js";
+import { errorLine, successLine, unknownLine } from "../record.js";
+import { type Connection, type JobData, QUEUE_NAME } from "./connection.js";
+import { Ledger } from "./ledger.js";
+import { cancelledLine } from "./submit.js";
+
+/** A record that has killed this many workers is not given another. */
+const MAX_ATTEMPTS = 3;
+
+/** A dead worker's records go to another within about the sum of these. */
+const STALLING = { lockDuration: 8000, stalledInterval: 2000, maxStalledCount: 1000 };
+
+export interface WorkerSettings {
+  concurrency: number;
+  /** Replaces the submitter's. */
+  timeoutMs?: number;
+  warn: Warn;
+}
+
+function approverOf({ config, approverWith }: Runtime): Approver {
+  return approverWith(async (request) => {
+    if (config.get("cli.auto_approve")) return "auto";
+    throw approvalDenied(request, "and this worker gives none. Start it with --yes, or set up a webhook.");
+  });
+}
+
+async function runRecord(
+  job: JobData,
+  attempt: number,
+  runtime: Runtime,
+  timeoutMs: number | undefined,
+): Promise<string> {
+  const { executor } = runtime;
+  const options = { approve: approverOf(runtime), timeoutMs: timeoutMs ?? (job.timeoutMs || undefined) };
+  let inputs: Fields;
+  try {
+    const module = await executor.lookUp(job.module);
+    if (attempt > (module.descriptor.annotations.idempotent ? MAX_ATTEMPTS : 1)) return unknownLine(job);
+    inputs = readOrFail(
+      () => parseJson(job.inputs, { bigIntegers: bigIntegersOf(module) }),
+      (problem) => usageError(`Cannot read the record: ${problem}.`),
+    ) as Fields;
+  } catch (error) {
+    return attempt > 1 ? unknownLine(job) : errorLine(job, executor.refuse(job.module, error));
+  }
+  return executor.call(job.module, inputs, options).then(
+    (result) => successLine(job, result),
+    (error) => errorLine(job, error),
+  );
+}
+
+/** Returns the function that stops it, once the records that are running have finished. */
+export async function startWorker(
+  { redis, bullmq }: Connection,
+  live: LiveRuntime,
+  { concurrency, timeoutMs, warn }: WorkerSettings,
+): Promise<() => Promise<void>> {
+  const persistence = await redis.info("persistence").catch(() => "");
+  if (persistence.includes("aof_enabled:0"))
+    warn("Redis has appendonly off. If it crashes, results may be lost and records may run again.");
+
+  const handle = async ({ data: job }: { data: JobData }) => {
+    const ledger = new Ledger(redis, job.batch);
+    const { attempt, isCancelled } = await ledger.begin(job.index, createTraceId());
+    if (attempt === 0) return;
+    const run = async () => runRecord(job, attempt, await live.current(), timeoutMs);
+    const line = isCancelled
+      ? (attempt > 1 ? unknownLine : cancelledLine)(job)
+      : await run().catch((error) => errorLine(job, error));
+    await ledger.finish(job.index, line);
+  };
+  const worker = new bullmq.Worker<JobData>(QUEUE_NAME, handle, {
+    connection: redis,
+    concurrency,
+    runRetryDelay: 500,
+    drainDelay: 1,
+    ...STALLING,
+  });
+  // The connection reports its own loss.
+  worker.on("error", () => {});
+  await worker.waitUntilReady();
+  return () => worker.close(redis.status !== "ready");
+}

@@ -1,0 +1,45 @@
+import type { ErrorReport, ModuleError } from "../core/errors.js";
+import { reportError } from "../core/errors.js";
+import { stringifyJson } from "../core/json.js";
+import { MIB } from "../core/text.js";
+import type { Fields } from "../core/values.js";
+
+export const MAX_RECORD_BYTES = 10 * MIB;
+
+export interface BatchRecord {
+  index: number;
+  line: number;
+  /** As it stood in the input. */
+  text: string;
+  inputs?: Fields;
+  /** Why it has no inputs. */
+  error?: ModuleError;
+}
+
+/** Records in the groups in which they arrive: an await for each would take longer than a simple call. */
+export type Records = AsyncIterable<BatchRecord[]>;
+
+export type Place = Pick<BatchRecord, "index" | "line">;
+
+export const successLine = ({ index }: Place, result: unknown): string =>
+  `{"index":${index},"status":"success","result":${stringifyJson(result)}}`;
+
+function failureLine({ index, line }: Place, status: string, report: ErrorReport): string {
+  return stringifyJson({
+    index,
+    status,
+    error: { ...report, message: `${report.message.replace(/\.$/, "")} (line ${line})`, line },
+  });
+}
+
+export const errorLine = (place: Place, error: unknown): string =>
+  failureLine(place, "error", reportError(error));
+
+export const unknownLine = (place: Place): string =>
+  failureLine(place, "unknown", {
+    code: "OUTCOME_UNKNOWN",
+    message: "The run was cut off while this record may have been running, so it was not run again",
+    exit_code: 1,
+  });
+
+export const isSuccessLine = (text: string): boolean => /^\{"index":\d+,"status":"success"/.test(text);

@@ -1,0 +1,111 @@
+// The records of a batch, from JSON Lines, a JSON array or CSV.
+import { toModuleError, usageError } from "../core/errors.js";
+import { type Fields, isRecord, mergeDeep } from "../core/values.js";
+import { parseJson } from "../input/json.js";
+import { splitJsonValues } from "../input/json-pieces.js";
+import { type Piece, splitLines } from "../input/lines.js";
+import { InputProblem, kindOf } from "../input/problem.js";
+import { decodeStream } from "../input/text-stream.js";
+import { fileProblem } from "../store/files.js";
+import type { CsvRules } from "./csv-records.js";
+import { type BatchRecord, MAX_RECORD_BYTES } from "./record.js";
+
+export interface RecordRules extends CsvRules {
+  /** The file's name, or what else messages call the input. */
+  name: string;
+  format?: string;
+  /** The module's flags, which override each record. */
+  flags: Fields;
+}
+
+type Format = "lines" | "array" | "values" | "csv";
+
+const SNIFF_LENGTH = 4096;
+
+function detectFormat(head: string, { name, format }: RecordRules): Format {
+  const claimed = format ?? /\.(jsonl|ndjson|json|csv|tsv)$/i.exec(name)?.[1]?.toLowerCase();
+  if (claimed === "csv" || claimed === "tsv") return "csv";
+  if (claimed === "jsonl" || claimed === "ndjson") return "lines";
+  // The first of some JSON lines may itself be an array, or no JSON at all.
+  if (/^\s*\[/.test(head)) return /^\s*\[.*\]\s*[\r\n]\s*\{/.test(head) ? "lines" : "array";
+  if (/^\s*\{\s*[\r\n]\s*"/.test(head)) return "values";
+  return claimed === "json" || /^\s*\{/m.test(head) ? "lines" : "csv";
+}
+
+async function* replay(head: string, rest: AsyncIterator<string>): AsyncGenerator<string> {
+  yield head;
+  for (let next = await rest.next(); !next.done; next = await rest.next()) yield next.value;
+}
+
+function readObject({ text }: Piece, { bigIntegers }: RecordRules): Fields {
+  const value = parseJson(text, { bigIntegers });
+  if (!isRecord(value)) throw new InputProblem(`it must be a JSON object, got ${kindOf(value)}`);
+  return value;
+}
+
+export async function* readRecords(
+  bytes: AsyncIterable<Buffer>,
+  rules: RecordRules,
+): AsyncGenerator<BatchRecord[]> {
+  const hasFlags = Object.keys(rules.flags).length > 0;
+  let index = 0;
+  const toRecord = (piece: Piece, read: (piece: Piece, rules: RecordRules) => Fields): BatchRecord => {
+    const { text, line, problem } = piece;
+    try {
+      if (problem) throw new InputProblem(problem);
+      const inputs = read(piece, rules);
+      return {
+        index: index++,
+        line,
+        text,
+        inputs: hasFlags ? mergeDeep(inputs, structuredClone(rules.flags)) : inputs,
+      };
+    } catch (error) {
+      // A parser counts lines from the start of the record.
+      const inFile = (message: string) =>
+        message.replace(
+          /\bline (\d+)/,
+          (_, within) => `line ${line + Math.min(within, text.trimEnd().split("\n").length) - 1}`,
+        );
+      return {
+        index: index++,
+        line,
+        text,
+        error:
+          error instanceof InputProblem
+            ? usageError(`Cannot read the record: ${inFile(error.message)}.`)
+            : toModuleError(error),
+      };
+    }
+  };
+
+  try {
+    const decoded = decodeStream(bytes, (warning) => rules.warn(`${rules.name} ${warning}.`));
+    let head = "";
+    for (let isEnough = false; !isEnough; ) {
+      const { value = "", done } = await decoded.next();
+      head += value;
+      isEnough =
+        done === true || /\S.*[\r\n]/.test(head.slice(0, SNIFF_LENGTH)) || head.length > SNIFF_LENGTH;
+    }
+    const format = detectFormat(head.trimStart().slice(0, SNIFF_LENGTH), rules);
+    const texts = replay(head, decoded);
+    if (format === "csv") {
+      const { readCsv } = await import("./csv-records.js");
+      for await (const rows of readCsv(splitLines(texts, MAX_RECORD_BYTES), rules))
+        yield rows.map(([row, read]) => toRecord(row, read));
+      return;
+    }
+    for await (const pieces of format === "lines"
+      ? splitLines(texts, MAX_RECORD_BYTES)
+      : splitJsonValues(texts, MAX_RECORD_BYTES, format === "array")) {
+      yield pieces
+        .filter(({ text, problem }) => problem || /\S/.test(text))
+        .map((piece) => toRecord(piece, readObject));
+    }
+  } catch (error) {
+    throw error instanceof InputProblem || (error instanceof Error && "errno" in error)
+      ? usageError(`Cannot read ${rules.name}: ${fileProblem(error)}.`)
+      : error;
+  }
+}

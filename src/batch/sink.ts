@@ -1,0 +1,46 @@
+import { isSuccessLine } from "./record.js";
+
+const MAX_PENDING_LENGTH = 64_000;
+
+/** Takes result lines in order, counts them, and writes those of one turn of the event loop together. */
+export class Sink {
+  count = 0;
+  failed = 0;
+  #pending = "";
+  #failure: { error: unknown } | undefined;
+
+  constructor(private readonly write: (text: string) => void) {}
+
+  /** Counts a line without writing it. */
+  tally(line: string): void {
+    this.count++;
+    if (!isSuccessLine(line)) this.failed++;
+  }
+
+  add(line: string): void {
+    if (this.#pending === "") setImmediate(() => this.#flushQuietly());
+    this.tally(line);
+    this.#pending += `${line}\n`;
+    if (this.#pending.length > MAX_PENDING_LENGTH) this.#flushQuietly();
+  }
+
+  /** Throws what an earlier write failed with. */
+  check(): void {
+    if (this.#failure) throw this.#failure.error;
+  }
+
+  flush(): void {
+    this.#flushQuietly();
+    this.check();
+  }
+
+  #flushQuietly(): void {
+    const text = this.#pending;
+    this.#pending = "";
+    try {
+      if (text && !this.#failure) this.write(text);
+    } catch (error) {
+      this.#failure = { error };
+    }
+  }
+}

@@ -1,0 +1,177 @@
+// All that is settled before a batch's first record: the module, the input, the approval and the output.
+import { createHash } from "node:crypto";
+import fs from "node:fs";
+import path from "node:path";
+import type { DecimalMark } from "../batch/csv-numbers.js";
+import { Journal } from "../batch/journal.js";
+import type { Records } from "../batch/record.js";
+import { readRecords } from "../batch/records.js";
+import { Context, createTraceId } from "../core/context.js";
+import { usageError } from "../core/errors.js";
+import { canonicalJson } from "../core/json.js";
+import { bigIntegersOf, type LoadedModule } from "../core/module.js";
+import type { Approver } from "../core/ports.js";
+import { isGuarded } from "../core/strategies.js";
+import { type Fields, remember } from "../core/values.js";
+import { mask } from "../schema/mask.js";
+import { Shape } from "../schema/shape.js";
+import { statOf } from "../store/stamps.js";
+import type { Session } from "./session.js";
+
+export interface Plan {
+  module: LoadedModule;
+  records: Records;
+  /** How much of the input is done, given how much of the latest group of records is. Undefined for a pipe. */
+  fractionRead(fractionOfGroup: number): number | undefined;
+  approve: Approver;
+  batchId: string;
+  journal?: Journal;
+}
+
+const NEEDS = [
+  ["resume", "output"],
+  ["detach", "queue"],
+] as const;
+const EXCLUDES = [
+  ["detach", "output"],
+  ["dry-run", "output"],
+  ["dry-run", "queue"],
+  ["sandbox", "queue"],
+  ["fields", "queue"],
+] as const;
+
+function checkOptions({ options }: Session): void {
+  if (!options.has("input")) throw usageError("batch needs --input: a file of records, or - for stdin.");
+  for (const [name, other] of NEEDS)
+    if (options.has(name) && !options.has(other)) throw usageError(`--${name} needs --${other}.`);
+  for (const [name, other] of EXCLUDES)
+    if (options.has(name) && options.has(other))
+      throw usageError(`--${name} cannot be combined with --${other}.`);
+  if ((options.text("format") ?? "json").replace(/l$/, "") !== "json")
+    throw usageError("batch prints JSON lines, and has no other --format.");
+}
+
+function delimiterOf({ options }: Session): string | undefined {
+  const delimiter = options.text("delimiter")?.replace(/^(tab|\\t)$/, "\t");
+  if (delimiter !== undefined && !/^[^"\r\n]$/.test(delimiter))
+    throw usageError("--delimiter must be one character, or tab.");
+  return delimiter;
+}
+
+async function hashFile(file: string): Promise<string> {
+  const hash = createHash("sha256");
+  for await (const bytes of fs.createReadStream(file)) hash.update(bytes);
+  return hash.digest("hex");
+}
+
+/** Asks once for each module that needs it. The batch's own is asked for now, so that a refusal runs nothing. */
+async function approveOnce(
+  module: LoadedModule,
+  flags: Fields,
+  name: string,
+  identify: () => Promise<unknown>,
+  session: Session,
+): Promise<Approver> {
+  const { approve, config, identity } = await session.runtime();
+  const { id, description, approvalMessage, annotations, inputSchema } = module.descriptor;
+  const answers = new Map<string, Promise<string>>();
+  const approveAll: Approver = (request) => {
+    const message = [request.message, `This approves it for every record of ${name}.`]
+      .filter(Boolean)
+      .join("\n");
+    return remember(answers, request.moduleId, () => approve({ ...request, message }));
+  };
+  if (
+    annotations.requiresApproval &&
+    isGuarded(config.get("cli.strategy")) &&
+    !session.options.has("dry-run")
+  ) {
+    const whole = canonicalJson([flags, await identify()]);
+    const inputs = mask(Shape.of(inputSchema), flags);
+    const context = Context.create(null, identity);
+    await approveAll({
+      moduleId: id,
+      description,
+      message: approvalMessage,
+      inputs,
+      canonicalInputs: () => whole,
+      predictChanges: async () => [],
+      context,
+    });
+  }
+  return approveAll;
+}
+
+export async function planBatch(module: LoadedModule, flags: Fields, session: Session): Promise<Plan> {
+  const { options, io, warn } = session;
+  checkOptions(session);
+  const source = options.text("input") as string;
+  const file = source === "-" ? undefined : path.resolve(io.cwd, source);
+  const stats = file === undefined ? undefined : statOf(file);
+  if (file && (!stats || stats.isDirectory()))
+    throw usageError(`Cannot read ${source}: ${stats ? "it is a folder" : "no such file or folder"}.`);
+  const name = file ? source : "stdin";
+  const reading = {
+    format: options.text("input-format"),
+    delimiter: delimiterOf(session),
+    decimal: options.text("decimal") as DecimalMark | undefined,
+  };
+
+  let fileHash: Promise<string> | undefined;
+  const identifyFile = async () => {
+    fileHash ??= file && stats?.isFile() ? hashFile(file) : undefined;
+    return fileHash;
+  };
+  const batchId = createTraceId().slice(0, 16);
+  // What a pipe holds cannot be known beforehand, so no approval token can be good for it twice.
+  const approve = await approveOnce(
+    module,
+    flags,
+    name,
+    async () => (await identifyFile()) ?? batchId,
+    session,
+  );
+
+  const output = options.text("output");
+  const outputFile = output && path.resolve(io.cwd, output);
+  if (outputFile && stats?.isFile() && statOf(outputFile)?.ino === stats.ino)
+    throw usageError("--output is the same file as --input.");
+  const flagsHash = createHash("sha256")
+    .update(canonicalJson([flags, options.text("fields") ?? null]))
+    .digest("hex");
+  const identity = async () => ({
+    module: module.descriptor.id,
+    flags: flagsHash,
+    file: await identifyFile(),
+    isQueued: options.has("queue"),
+  });
+  const journal = outputFile
+    ? await Journal.open(outputFile, output, await identity(), batchId, options.has("resume"))
+    : undefined;
+
+  let [before, taken] = [0, 0];
+  async function* readCounting(): AsyncGenerator<Buffer> {
+    for await (const bytes of file ? fs.createReadStream(file) : io.stdin()) {
+      [before, taken] = [taken, taken + bytes.length];
+      yield bytes;
+    }
+  }
+  const rules = {
+    ...reading,
+    name,
+    flags,
+    warn,
+    shape: Shape.of(module.descriptor.inputSchema),
+    bigIntegers: bigIntegersOf(module),
+  } as const;
+  const fractionRead = (part: number) =>
+    stats?.isFile() ? (before + part * (taken - before)) / (stats.size || 1) : undefined;
+  return {
+    module,
+    records: readRecords(readCounting(), rules),
+    fractionRead,
+    approve,
+    batchId: journal?.batchId ?? batchId,
+    journal,
+  };
+}

@@ -1,0 +1,21 @@
+// What servers, workers and batches share.
+import { type ModuleError, messageOf } from "../core/errors.js";
+import { LiveRuntime } from "../runtime/live.js";
+import type { Session } from "./session.js";
+
+/** From now on, an error that a module leaves behind is logged, and ends nothing. */
+export function outliveStrayErrors({ io, log }: Session): void {
+  io.keepRunning((error) =>
+    log({ level: "ERROR", name: "background", message: `No call caught this error: ${messageOf(error)}` }),
+  );
+}
+
+export async function goLive(session: Session): Promise<LiveRuntime> {
+  const live = new LiveRuntime(await session.runtime(), session);
+  session.opened = live;
+  outliveStrayErrors(session);
+  return live;
+}
+
+export const untilStopped = ({ io }: Session): Promise<ModuleError> =>
+  new Promise((resolve) => io.interrupt.onCancel(resolve));

@@ -1,0 +1,64 @@
+// What every importer makes: binding entries, with IDs that are valid and distinct.
+import { MAX_ID_LENGTH } from "../core/ids.js";
+import type { Warn } from "../core/logger.js";
+import { splitWords } from "../core/text.js";
+import type { Fields } from "../core/values.js";
+
+export interface Draft {
+  /** How messages name it, such as `GET /pets`. */
+  label: string;
+  /** With `/` between its segments. */
+  name: string;
+  /** The entry without its ID. Throws when the operation cannot be expressed. */
+  build(): Fields;
+}
+
+export interface Service {
+  /** What all entries' `http` share. */
+  http: Fields;
+  drafts: Draft[];
+  /** The files of shared schemas that the entries built so far refer to, by name. */
+  schemaFiles(): Map<string, Fields>;
+}
+
+export class Inexpressible extends Error {}
+
+export function toSegment(text: string): string {
+  const plain = text
+    .normalize("NFKD")
+    .replace(/\p{M}/gu, "")
+    .replace(/[^ -~]/g, " ");
+  return splitWords(plain)
+    .join("_")
+    .replace(/^(?=\d)/, "n");
+}
+
+/** In the order of the description, so that filtering changes no one's ID. */
+export function assignIds(drafts: Draft[], prefix: string, warn: Warn): [id: string, Draft][] {
+  const wanted = drafts.map(({ name }) => {
+    const segments = name.split("/").map(toSegment).filter(Boolean);
+    return `${prefix}.${segments.join(".") || "operation"}`.slice(0, MAX_ID_LENGTH - 6).replace(/\.$/, "");
+  });
+  const taken = new Set(wanted);
+  const given = new Map<string, number>();
+  return drafts.map((draft, index) => {
+    const first = wanted[index] as string;
+    let count = (given.get(first) ?? 0) + 1;
+    while (count > 1 && taken.has(`${first}_${count}`)) count++;
+    given.set(first, count);
+    if (count === 1) return [first, draft];
+    warn(`${draft.label} would have the ID ${first} too, so it is ${first}_${count}.`);
+    return [`${first}_${count}`, draft];
+  });
+}
+
+/** Drops the members that would only be noise in a file. */
+export const withoutEmpty = (fields: Fields): Fields =>
+  Object.fromEntries(
+    Object.entries(fields).filter(
+      ([, value]) =>
+        value !== undefined &&
+        value !== "" &&
+        !(typeof value === "object" && Object.keys(value ?? {}).length === 0),
+    ),
+  );

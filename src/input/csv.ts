@@ -1,0 +1,100 @@
+// CSV rows from lines. Records are told apart here, so that one with a broken quote fails alone.
+import { parse } from "csv-parse/sync";
+import { TooLarge } from "./documents.js";
+import type { Piece } from "./lines.js";
+
+export interface Row extends Piece {
+  cells: string[];
+}
+
+export interface Dialect {
+  delimiter: string;
+  /** A space follows each delimiter, and is no part of the cell. */
+  isSpaced?: boolean;
+}
+
+type State = "closed" | "open" | "broken";
+
+/** How a line leaves its last cell. A quote counts only at the start of a cell: `5" nail` is plain text. */
+function stateAfter(text: string, startsOpen: boolean, { delimiter, isSpaced }: Dialect): State {
+  let isOpen = startsOpen;
+  for (let index = text.indexOf('"'); index >= 0; index = text.indexOf('"', index + 1)) {
+    const [before, after = "\n"] = [
+      isSpaced && text[index - 1] === " " ? text[index - 2] : text[index - 1],
+      text[index + 1],
+    ];
+    if (!isOpen) isOpen = before === undefined || before === delimiter;
+    else if (after === '"') index++;
+    else if (after === delimiter || after === "\r" || after === "\n") isOpen = false;
+    else return "broken";
+  }
+  return isOpen ? "open" : "closed";
+}
+
+export class CsvReader {
+  /** The lines of a record whose quoted cell has not ended yet. */
+  #open: Piece[] = [];
+  #openLength = 0;
+
+  constructor(
+    private readonly dialect: Dialect,
+    private readonly maxBytes: number,
+  ) {}
+
+  read(lines: Piece[], isLast: boolean): Row[] {
+    const records: Piece[] = [];
+    for (let queue = lines; queue.length > 0 || (isLast && this.#open.length > 0); )
+      queue = this.#gather(queue, records);
+    const sound = records.filter(({ problem }) => !problem);
+    const options = {
+      delimiter: this.dialect.delimiter,
+      record_delimiter: ["\r\n", "\n", "\r"],
+      relax_column_count: true,
+      relax_quotes: true,
+      ltrim: this.dialect.isSpaced,
+    };
+    const parsed: string[][] = parse(
+      sound.map(({ text }) => `${text.replace(/\r?\n?$/, "")}\n`).join(""),
+      options,
+    );
+    const cells = parsed.values();
+    return records.map((record) => ({ ...record, cells: record.problem ? [] : (cells.next().value ?? []) }));
+  }
+
+  /** Returns the lines that must be read again, because the record that had taken them turned out broken. */
+  #gather(lines: Piece[], records: Piece[]): Piece[] {
+    const giveUp = (problem: string, rest: Piece[]) => {
+      const [first, ...others] = this.#open.splice(0);
+      this.#openLength = 0;
+      records.push({ ...(first as Piece), problem });
+      return [...others, ...rest];
+    };
+    if (lines.length === 0) return giveUp("a quote in it is never closed", []);
+    for (const [index, line] of lines.entries()) {
+      const state =
+        line.problem && this.#open.length === 0
+          ? "closed"
+          : stateAfter(line.text, this.#open.length > 0, this.dialect);
+      this.#open.push(line);
+      this.#openLength += line.text.length;
+      if (state === "broken")
+        return giveUp("a quoted cell in it has a stray quote, or is never closed", lines.slice(index + 1));
+      if (state === "open") {
+        if (this.#openLength > this.maxBytes)
+          return giveUp(
+            `it is ${new TooLarge(this.maxBytes).message}, or a quote in it is never closed`,
+            lines.slice(index + 1),
+          );
+        continue;
+      }
+      const parts = this.#open.splice(0);
+      this.#openLength = 0;
+      records.push({
+        line: parts[0]?.line ?? 0,
+        text: parts.map(({ text }) => text).join(""),
+        problem: parts.find(({ problem }) => problem)?.problem,
+      });
+    }
+    return [];
+  }
+}

@@ -1,0 +1,177 @@
+// The front of both HTTP servers: who may connect, from where, and with how much.
+import http from "node:http";
+import net from "node:net";
+import os from "node:os";
+import type { Identity } from "../core/context.js";
+import { codeOf, configError, createError, messageOf, toModuleError } from "../core/errors.js";
+import { stringifyJson } from "../core/json.js";
+import { MIB } from "../core/text.js";
+import { decodeText } from "../input/encoding.js";
+import { parseJson } from "../input/json.js";
+import { MAX_DEPTH, readOrFail } from "../input/problem.js";
+import type { Authenticate } from "./auth.js";
+
+export const MAX_REQUEST_BYTES = 10 * MIB;
+const REQUEST_TIMEOUT_MS = 10_000;
+
+export interface Exchange {
+  request: http.IncomingMessage;
+  response: http.ServerResponse;
+  path: string;
+  identity: Identity | undefined;
+}
+
+export interface Protocol {
+  /** The path that clients are told. */
+  path: string;
+  handle(exchange: Exchange): Promise<void>;
+  /** The body of a refusal, in the protocol's own form. */
+  describeRefusal(message: string, status: number): unknown;
+  close(): Promise<void>;
+}
+
+export interface Front {
+  host: string;
+  port: number;
+  allowedHosts: string[];
+  allowedOrigins: string[];
+  authenticate: Authenticate | undefined;
+}
+
+export const refusal = (status: number, message: string) =>
+  createError("REQUEST_REFUSED", message, { details: { status } });
+
+export function sendJson(response: http.ServerResponse, status: number, body: unknown): void {
+  const text = stringifyJson(body);
+  response
+    .writeHead(status, { "content-type": "application/json", "content-length": Buffer.byteLength(text) })
+    .end(text);
+}
+
+/** `envelopeDepth` is how deep the protocol nests an input. */
+export function parseMessage(bytes: Buffer, envelopeDepth: number): unknown {
+  const refuseLegacy = () => {
+    throw refusal(400, "The request is not UTF-8.");
+  };
+  const parse = () =>
+    parseJson(decodeText(bytes, refuseLegacy), { bigIntegers: "keep", maxDepth: MAX_DEPTH + envelopeDepth });
+  return readOrFail(parse, (problem) => refusal(400, `The request cannot be read: ${problem}.`));
+}
+
+/** The rest of a body that is too large is thrown away as it comes, so that the client gets to read the refusal. */
+export function readBody(request: http.IncomingMessage): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    const refuse = () =>
+      reject(refusal(413, `The request is larger than the limit of ${MAX_REQUEST_BYTES / MIB} MiB.`));
+    let size = 0;
+    if (Number(request.headers["content-length"]) > MAX_REQUEST_BYTES) return refuse();
+    request.on("data", (chunk: Buffer) => {
+      size += chunk.length;
+      if (size <= MAX_REQUEST_BYTES) chunks.push(chunk);
+      else refuse();
+    });
+    request.on("end", () => resolve(Buffer.concat(chunks))).on("error", reject);
+  });
+}
+
+const isLoopback = (host: string): boolean =>
+  host === "localhost" || host === "::1" || (net.isIPv4(host) && host.startsWith("127."));
+
+/** A web page can point its own name at this machine, or post to it from afar. */
+function checkProvenance({ headers: { host = "", origin } }: http.IncomingMessage, front: Front): void {
+  const name = host
+    .toLowerCase()
+    .replace(/:\d+$/, "")
+    .replace(/^\[(.*)\]$/, "$1");
+  const isThisMachine =
+    !isLoopback(front.host) &&
+    (net.isIP(name) !== 0 || name === front.host || name === os.hostname().toLowerCase());
+  if (!isLoopback(name) && !isThisMachine && !front.allowedHosts.includes(name))
+    throw refusal(403, "The Host header names another server; --allowed-host adds a name.");
+  if (origin !== undefined && origin !== `http://${host}` && !front.allowedOrigins.includes(origin)) {
+    throw refusal(403, "The Origin header names a site that is not allowed; --allowed-origin adds one.");
+  }
+}
+
+async function serveRequest(
+  request: http.IncomingMessage,
+  response: http.ServerResponse,
+  front: Front,
+  protocol: Protocol,
+): Promise<void> {
+  checkProvenance(request, front);
+  const { origin, authorization, "access-control-request-headers": wanted = "" } = request.headers;
+  if (origin)
+    response
+      .setHeader("access-control-allow-origin", origin)
+      .setHeader("access-control-expose-headers", "mcp-session-id");
+  if (origin && request.method === "OPTIONS") {
+    return void response
+      .writeHead(204, {
+        "access-control-allow-methods": "GET, POST, DELETE",
+        "access-control-allow-headers": wanted,
+      })
+      .end();
+  }
+  const path = request.url?.split("?", 1)[0] ?? "/";
+  if (path === "/healthz") return sendJson(response, 200, { status: "ok" });
+  await protocol.handle({ request, response, path, identity: await front.authenticate?.(authorization) });
+}
+
+export interface Listener {
+  url: string;
+  /** Takes no more connections, waits for `drain`, then ends those that are left. */
+  close(drain: () => Promise<void>): Promise<void>;
+}
+
+export async function listen(front: Front, protocol: Protocol): Promise<Listener> {
+  const { host, port } = front;
+  if (!isLoopback(host) && !front.authenticate) {
+    throw configError(
+      `Refusing to listen on ${host} without authentication.`,
+      "Set APCORE_SERVE_TOKEN, or a JWT secret or public key.",
+    );
+  }
+  const limits = {
+    requestTimeout: REQUEST_TIMEOUT_MS,
+    headersTimeout: REQUEST_TIMEOUT_MS,
+    connectionsCheckingInterval: 1000,
+  };
+  const server = http.createServer(limits, (request, response) => {
+    const serving = server.listening
+      ? serveRequest(request, response, front, protocol)
+      : Promise.reject(refusal(503, "The server is shutting down."));
+    serving.catch((thrown) => {
+      const { code, message, details } = toModuleError(thrown);
+      const status =
+        code === "AUTHENTICATION_FAILED" ? 401 : code === "REQUEST_REFUSED" ? Number(details.status) : 500;
+      if (response.headersSent) return void response.destroy();
+      if (status === 401) response.setHeader("www-authenticate", "Bearer");
+      sendJson(response, status, protocol.describeRefusal(message, status));
+    });
+  });
+  await new Promise<void>((resolve, reject) =>
+    server.once("error", reject).listen(port, host, resolve),
+  ).catch((error) => {
+    throw configError(
+      `Cannot listen on ${host} port ${port}: ${codeOf(error) === "EADDRINUSE" ? "it is in use" : messageOf(error)}.`,
+      "Choose another with --port.",
+    );
+  });
+  return {
+    url: `http://${net.isIPv6(host) ? `[${host}]` : host}:${(server.address() as net.AddressInfo).port}${protocol.path}`,
+    async close(drain) {
+      const closed = new Promise((resolve) => server.close(resolve));
+      await drain();
+      // The last answers are still on their way out.
+      await new Promise((resolve) => setTimeout(resolve, 50));
+      await protocol.close();
+      const sweep = setInterval(() => server.closeIdleConnections(), 50);
+      const deadline = setTimeout(() => server.closeAllConnections(), 2000);
+      await closed;
+      clearInterval(sweep);
+      clearTimeout(deadline);
+    },
+  };
+}

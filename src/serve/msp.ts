@@ -1,0 +1,84 @@
+// Version 2 of the Module Service Protocol.
+import { CancelToken } from "../core/cancel.js";
+import { parseTraceparent } from "../core/context.js";
+import { reportError } from "../core/errors.js";
+import { wrapResult } from "../core/function-module.js";
+import type { LoadedModule } from "../core/module.js";
+import { asText, isRecord } from "../core/values.js";
+import { describeTool } from "../generate/tools.js";
+import { type Exchange, type Protocol, parseMessage, readBody, refusal, sendJson } from "./http.js";
+import type { Offer, ServerInfo } from "./offer.js";
+
+const ACTION_PATH = "/action/";
+
+function riskLevelOf({ descriptor: { annotations }, forbidden }: LoadedModule): string {
+  if (forbidden) return "forbidden";
+  return annotations.requiresApproval
+    ? "humanApprovalRequired"
+    : annotations.destructive
+      ? "machineApprovalRequired"
+      : "safe";
+}
+
+async function describeService(offer: Offer, { name, version }: ServerInfo) {
+  const actions = (await offer.list()).map(([action, module]) => ({
+    name: action,
+    description: describeTool(module),
+    route: ACTION_PATH + action,
+    riskLevel: riskLevelOf(module),
+    input: { type: "object", ...module.descriptor.inputSchema },
+  }));
+  return {
+    protocolVersion: 2,
+    moduleVersion: version,
+    moduleName: name,
+    description: `The apcore modules of ${name}`,
+    actions,
+    data: [],
+  };
+}
+
+/** Whatever the module makes of it, the HTTP status is 200: the outcome is in the body. */
+async function callAction(offer: Offer, { request, response, path, identity }: Exchange): Promise<void> {
+  const bytes = await readBody(request);
+  const inputs = bytes.length === 0 ? {} : parseMessage(bytes, 0);
+  if (!isRecord(inputs)) throw refusal(400, "The body must be a JSON object.");
+  const cancelToken = new CancelToken();
+  response.once("close", () => response.writableFinished || cancelToken.cancel());
+  const [traceId, approvalToken] = [
+    parseTraceparent(asText(request.headers.traceparent)),
+    asText(request.headers["x-approval-token"]),
+  ];
+  const name = path.slice(ACTION_PATH.length);
+  try {
+    const { output } = await offer.call({ name, inputs, identity, traceId, cancelToken, approvalToken });
+    sendJson(response, 200, { status: "success", data: wrapResult(output) });
+  } catch (thrown) {
+    const error = reportError(thrown);
+    const isInputWrong =
+      error.message.startsWith("Validation failed:") ||
+      ["USAGE_ERROR", "GENERAL_INVALID_INPUT"].includes(error.code);
+    const isUnknown = error.code === "MODULE_NOT_FOUND" && error.details?.module_id === name;
+    sendJson(response, isUnknown ? 404 : 200, { status: isInputWrong ? "invalidInput" : "failure", error });
+  }
+}
+
+export function createMspProtocol(offer: Offer, info: ServerInfo): Protocol {
+  return {
+    path: "",
+    async handle(exchange) {
+      const { request, response, path } = exchange;
+      const method = path === "/meta" ? "GET" : path.startsWith(ACTION_PATH) ? "POST" : undefined;
+      if (!method) throw refusal(404, "There is no such route; /meta lists them.");
+      if (request.method !== method) throw refusal(405, `This route takes ${method}.`);
+      return method === "GET"
+        ? sendJson(response, 200, await describeService(offer, info))
+        : callAction(offer, exchange);
+    },
+    describeRefusal: (message, status) => ({
+      status: status === 400 ? "invalidInput" : "failure",
+      error: { message },
+    }),
+    close: async () => {},
+  };
+}

@@ -1,0 +1,153 @@
+// What a server offers, and the one way in which it calls it.
+import { type Exposure, isExposed, moduleExposure } from "../config/exposure.js";
+import type { CancelToken } from "../core/cancel.js";
+import type { Identity } from "../core/context.js";
+import { messageOf, notFoundError, usageError } from "../core/errors.js";
+import type { Warn } from "../core/logger.js";
+import { bigIntegersOf, type LoadedModule } from "../core/module.js";
+import type { Approver, CallOptions } from "../core/ports.js";
+import { type Fields, mapLeaves, remember } from "../core/values.js";
+import { nameTools, type Target } from "../generate/tools.js";
+import { approvalDenied } from "../guards/approval/outcomes.js";
+import { BIG_INTEGER_PROBLEM } from "../input/problem.js";
+import type { LiveRuntime } from "../runtime/live.js";
+import type { Runtime } from "../runtime/runtime.js";
+
+export interface ServerInfo {
+  name: string;
+  version: string;
+}
+
+export interface OfferRules {
+  target: Target;
+  tags: string[];
+  prefix: string;
+  exposure?: Exposure;
+  warn: Warn;
+}
+
+/** By tool name. Disabled modules are among them, so that a call of one is told why it fails. */
+export async function offeredModules(
+  { catalog, config }: Runtime,
+  rules: OfferRules,
+): Promise<Map<string, LoadedModule>> {
+  const { target, tags, prefix, exposure = moduleExposure(config), warn } = rules;
+  const { modules, problems } = await catalog.list();
+  for (const { error } of problems) warn(`Skipped ${error.message}`);
+  const wanted = modules.filter(
+    ({ id, annotations, tags: own }) =>
+      annotations.discoverable &&
+      isExposed(exposure, id) &&
+      id.startsWith(prefix) &&
+      tags.every((tag) => own.includes(tag)),
+  );
+  const offered = new Map<string, LoadedModule>();
+  for (const [name, id] of nameTools(
+    wanted.map((module) => module.id),
+    target,
+  )) {
+    try {
+      const module = await catalog.find(id, "survey");
+      const uploads =
+        module.kind === "http" && JSON.stringify(module.descriptor.inputSchema).includes('"x-cli-file"');
+      if (uploads) warn(`${id} is not offered: it would let a client upload any file of this machine.`);
+      else offered.set(name, module);
+    } catch (error) {
+      warn(messageOf(error));
+    }
+  }
+  return offered;
+}
+
+export const enabledOnly = (
+  offered: Map<string, LoadedModule>,
+  { config }: Runtime,
+): [string, LoadedModule][] =>
+  [...offered].filter(([, { descriptor }]) => !config.overrides.disabled.includes(descriptor.id));
+
+export interface ServedCall {
+  name: string;
+  inputs: Fields;
+  /** Undefined for a local client that did not authenticate. */
+  identity?: Identity;
+  traceId?: string;
+  cancelToken: CancelToken;
+  /** How the client itself can be asked for approval. */
+  ask?: Approver;
+  approvalToken?: string;
+  /** Used if the module streams. */
+  onChunk?: CallOptions["onChunk"];
+}
+
+function assertNoBigInteger(inputs: Fields): void {
+  mapLeaves(inputs, (leaf) => {
+    if (typeof leaf === "bigint") throw usageError(`An integer in the input ${BIG_INTEGER_PROBLEM}.`);
+    return leaf;
+  });
+}
+
+export class Offer {
+  readonly #byRuntime = new WeakMap<Runtime, Promise<Map<string, LoadedModule>>>();
+  readonly #running = new Set<Promise<unknown>>();
+
+  constructor(
+    private readonly live: LiveRuntime,
+    private readonly rules: OfferRules & { trustsClientApproval: boolean; timeoutMs?: number },
+  ) {}
+
+  #offered(runtime: Runtime): Promise<Map<string, LoadedModule>> {
+    return remember(this.#byRuntime, runtime, () => offeredModules(runtime, this.rules));
+  }
+
+  async list(): Promise<[name: string, LoadedModule][]> {
+    const runtime = await this.live.current();
+    return enabledOnly(await this.#offered(runtime), runtime);
+  }
+
+  call(served: ServedCall): Promise<{ output: unknown; hasStreamed: boolean }> {
+    const calling = this.#call(served);
+    const forget = () => this.#running.delete(calling);
+    this.#running.add(calling);
+    calling.then(forget, forget);
+    return calling;
+  }
+
+  /** Resolves once no call is in flight. */
+  async drain(): Promise<void> {
+    while (this.#running.size > 0) await Promise.allSettled(this.#running);
+  }
+
+  async #call({ name, inputs, identity, traceId, cancelToken, ask, approvalToken, onChunk }: ServedCall) {
+    const runtime = await this.live.current();
+    const module = (await this.#offered(runtime)).get(name);
+    const id = module?.descriptor.id ?? name;
+    const approve = runtime.approverWith(ask ?? this.#approveUnasked, approvalToken);
+    const options = {
+      identity,
+      traceId,
+      cancelToken,
+      approve,
+      timeoutMs: this.rules.timeoutMs,
+      onChunk: module?.handlers.stream && onChunk,
+    };
+    try {
+      if (!module) throw notFoundError(name);
+      if (bigIntegersOf(module) === "refuse") assertNoBigInteger(inputs);
+    } catch (error) {
+      throw runtime.executor.refuse(id, error, options);
+    }
+    return {
+      output: await runtime.executor.call(id, inputs, options),
+      hasStreamed: options.onChunk !== undefined,
+    };
+  }
+
+  readonly #approveUnasked: Approver = async (request) => {
+    if (this.rules.trustsClientApproval) return "client";
+    throw approvalDenied(
+      request,
+      "which this client cannot be asked for.",
+      "The operator can set up a webhook, or pass --trust-client-approval.",
+    );
+  };
+}
