@@ -24,7 +24,7 @@ function describeApi(count, url) {
   };
   const paths = {};
   for (let index = 0; index < count; index++) {
-    const fields = Array.from({ length: 40 }, (_, each) => field(each));
+    const fields = Array.from({ length: 44 }, (_, each) => field(each));
     schemas[`Thing${index}`] = {
       type: "object",
       properties: { address: { $ref: "#/components/schemas/Address" }, ...Object.fromEntries(fields) },

@@ -1,10 +1,12 @@
 // Builds dist/: the command's hot path as one file, all else in chunks that load when first needed.
+
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { build } from "rolldown";
 import { buildInfo, DIST, manifest, ROOT } from "./build-info.mjs";
+import { asciiOnly, deferChildProcess, plainBindings } from "./build-plugins.mjs";
 import { writeNotices } from "./notices.mjs";
 
 const require = createRequire(import.meta.url);
@@ -19,18 +21,6 @@ const recordFiles = {
   },
 };
 
-/** Commander loads child_process for a feature that is not used here, and that costs more than commander itself. */
-const deferChildProcess = {
-  name: "defer-child-process",
-  transform: (code, id) =>
-    id.includes("commander")
-      ? code.replace(
-          /^const childProcess = (require\('node:child_process'\));$/m,
-          "const childProcess = { spawn: (...given) => $1.spawn(...given) };",
-        )
-      : null,
-};
-
 const bundle = (input, { external = [], ...output } = {}) =>
   build({
     cwd: ROOT,
@@ -40,9 +30,9 @@ const bundle = (input, { external = [], ...output } = {}) =>
     resolve: { mainFields: ["module", "main"], extensionAlias: { ".js": [".ts", ".js"] } },
     transform: {
       target: "node20",
-      define: { BUILD: JSON.stringify(info), "import.meta.dirname": "__dirname" },
+      define: { BUILD: JSON.stringify({ ...info, isBundled: true }), "import.meta.dirname": "__dirname" },
     },
-    plugins: [deferChildProcess, recordFiles],
+    plugins: [deferChildProcess, plainBindings, asciiOnly, recordFiles],
     // Its notes on how chunks might be merged are of no use to someone who is installing the tool.
     onLog: (level, log, report) =>
       log.code === "INEFFECTIVE_CHUNK_OPTIMIZATION" ? undefined : report(level, log),
@@ -53,6 +43,8 @@ const bundle = (input, { external = [], ...output } = {}) =>
       chunkFileNames: "[name]-[hash].cjs",
       dynamicImportInCjs: false,
       comments: false,
+      minifyInternalExports: false,
+      strict: true,
       ...output,
     },
   });
@@ -75,27 +67,46 @@ function keepPublicTypes(folder) {
 fs.rmSync(DIST, { recursive: true, force: true });
 
 // Everything that the entry point imports outright goes in one file: each further file costs start-up time.
-const hotPath = { name: "hot", tags: ["$initial"] };
+const hotPath = { name: "hot", tags: ["$initial"], priority: 1 };
+const listings = {
+  name: "listings",
+  test: /src.(cli.(specs.|visible|dispatch|built-in-arguments|built-ins)|sources.(listing-cache|packed)|config.exposure)/,
+};
 await bundle(
   { main: "src/main.ts" },
-  { external: installed.filter((name) => name !== "commander"), codeSplitting: { groups: [hotPath] } },
+  {
+    external: installed.filter((name) => name !== "commander"),
+    codeSplitting: { groups: [hotPath, listings] },
+    minify: !process.env.READABLE_BUILD,
+  },
 );
 await bundle({ sandbox: "src/sandbox-main.ts" }, { codeSplitting: false });
+await bundle({ launch: "src/launch.ts" });
 // An embedding program shares commander with us, so there it stays a package.
 await bundle({ index: "src/index.ts" }, { external: installed, chunkFileNames: "api-[name]-[hash].cjs" });
 
-const typebox = ["", "compiler", "errors", "parser", "syntax", "system", "type", "value"].map((part) => [
-  part ? `typebox-${part}` : "typebox",
-  require
-    .resolve(`@sinclair/typebox${part && `/${part}`}`)
-    .replace(`${path.sep}cjs${path.sep}`, `${path.sep}esm${path.sep}`)
-    .replace(/\.js$/, ".mjs"),
-]);
-await bundle(Object.fromEntries(typebox), {
-  minify: true,
-  chunkFileNames: "typebox-[hash].cjs",
-  esModule: true,
-});
+const typeboxFile = (name) => path.join(require.resolve("@sinclair/typebox"), "../../esm", name);
+const parts = ["compiler", "errors", "parser", "syntax", "system", "type", "value"];
+// The builders that most schemas are made of. They load in a fraction of the time that all of TypeBox takes.
+const common = "any array boolean enum integer literal null number object optional string union unknown"
+  .split(" ")
+  .map((name) => typeboxFile(`type/${name}/${name}.mjs`));
+const commonEntry = path.join(DIST, "typebox-common.mjs");
+fs.writeFileSync(commonEntry, common.map((file) => `export * from ${JSON.stringify(file)};`).join("\n"));
+await bundle(
+  {
+    typebox: typeboxFile("index.mjs"),
+    "typebox-common": commonEntry,
+    ...Object.fromEntries(parts.map((part) => [`typebox-${part}`, typeboxFile(`${part}/index.mjs`)])),
+  },
+  {
+    chunkFileNames: "typebox-[hash].cjs",
+    esModule: true,
+    minify: true,
+    codeSplitting: { groups: [{ name: "common", test: (id) => common.includes(id) }] },
+  },
+);
+fs.rmSync(commonEntry);
 
 const tsc = require.resolve("typescript/bin/tsc");
 execFileSync(process.execPath, [tsc, "-p", "tsconfig.types.json"], { cwd: ROOT, stdio: ["ignore", 2, 2] });

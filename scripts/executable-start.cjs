@@ -59,11 +59,11 @@ function unpackIntoCache(id, files) {
 function findEntry() {
   const { id, files } = JSON.parse(getAsset("contents", "utf8"));
   try {
-    return path.join(unpackIntoCache(id, files), "dist/main.cjs");
+    return path.join(unpackIntoCache(id, files), "dist/launch.cjs");
   } catch {
     const folder = fs.mkdtempSync(path.join(os.tmpdir(), "apcore-cli-"));
     process.on("exit", () => fs.rmSync(folder, { recursive: true, force: true }));
-    return path.join(unpack(folder, files), "dist/main.cjs");
+    return path.join(unpack(folder, files), "dist/launch.cjs");
   }
 }
 

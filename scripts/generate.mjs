@@ -15,6 +15,7 @@ const cli = (...words) =>
 async function importSource(file) {
   const bundle = await rolldown({
     cwd: ROOT,
+    platform: "node",
     input: file,
     resolve: { extensionAlias: { ".js": [".ts", ".js"] } },
     transform: { define: { BUILD: JSON.stringify(buildInfo()) } },

@@ -1,7 +1,6 @@
-import { createRequire } from "node:module";
 import path from "node:path";
 
-declare const BUILD: { version: string; date: string; id: string; typebox: string };
+declare const BUILD: { version: string; date: string; id: string; typebox: string; isBundled?: true };
 
 export const VERSION = BUILD.version;
 export const RELEASE_DATE = BUILD.date;
@@ -16,7 +15,13 @@ export const PACKAGE_ROOT = path.dirname(import.meta.dirname);
 
 export const distFile = (name: string): string => path.join(PACKAGE_ROOT, "dist", name);
 
-export const requireFromPackage = createRequire(distFile("main.cjs"));
+/** `require` as a file at this path would have it. */
+export const requireAt = (file: string): NodeJS.Require =>
+  process.getBuiltinModule("node:module").createRequire(file);
+
+/** Built code has a `require` of its own, which knows the cache of compiled code. The source, under test, has none. */
+export const loadBuiltFile = (name: string): object =>
+  BUILD.isBundled ? require(`./${name}`) : requireAt(distFile(name))(`./${name}`);
 
 /** The executable's bootstrap unpacks this package and marks the process. */
 export const IS_SINGLE_EXECUTABLE = Symbol.for("apcore-cli.executable") in process;

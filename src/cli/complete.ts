@@ -8,7 +8,7 @@ import { LEADING_ONLY, TOOL_OPTIONS } from "../flags/options.js";
 import type { CommandSpec, OptionSpec, ValueSpec } from "../flags/spec.js";
 import { findOption, readFlag } from "../flags/tokens.js";
 import { insertionFor, splitBashLine } from "../generate/bash-words.js";
-import { homeFolder } from "../store/files.js";
+import { homeFolder } from "../store/cache-folder.js";
 import { MODULE_TOOL_OPTIONS } from "./run-module.js";
 import type { Session } from "./session.js";
 import { BUILT_IN_SPECS, specsNamedBy } from "./specs/index.js";

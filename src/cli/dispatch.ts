@@ -5,9 +5,10 @@ import { didYouMean, quoteValue } from "../core/text.js";
 import { settleWithGrace } from "../core/timeouts.js";
 import { LEADING_OPTIONS } from "../flags/options.js";
 import { takeLeadingOptions } from "../flags/tokens.js";
-import { BUILT_INS, type BuiltIn } from "./built-ins.js";
+import { checkArguments } from "./built-in-arguments.js";
+import { BUILT_IN_NAMES, type BuiltInName, isBuiltIn } from "./built-in-names.js";
+import { BUILT_INS } from "./built-ins.js";
 import { splitName } from "./find-module.js";
-import { checkArguments, readOptions } from "./parse-built-in.js";
 import { runModule } from "./run-module.js";
 import { Session } from "./session.js";
 import { fullSpec, specsNamedBy } from "./specs/index.js";
@@ -48,20 +49,18 @@ async function prepareBuiltIn(words: string[], session: Session): Promise<() => 
   const specs = specsNamedBy(words);
   const [top] = specs;
   if (!top)
-    throw usageError(
-      `Unknown command ${quoteValue(words[0])}.`,
-      didYouMean(words[0] ?? "", BUILT_INS.keys()),
-    );
+    throw usageError(`Unknown command ${quoteValue(words[0])}.`, didYouMean(words[0] ?? "", BUILT_IN_NAMES));
   const spec = fullSpec(specs);
   const rest = words.slice(specs.length);
   const printHelp = async () => (await import("./help.js")).printCommandHelp(spec, session);
-  const start = async (given: string[]) => ((await BUILT_INS.get(top.name)?.()) as BuiltIn)(given, session);
+  const start = async (given: string[]) => (await BUILT_INS[top.name as BuiltInName]())(given, session);
   if (spec.takesModuleFlags) {
     takeLeadingOptions(rest, [...(spec.options ?? []), ...LEADING_OPTIONS], options);
     return rest.length === 0 && options.has("help") ? printHelp : () => start(rest);
   }
 
-  const given = readOptions(spec, rest, options);
+  const hasOptions = rest.some((word) => word.startsWith("-"));
+  const given = hasOptions ? (await import("./built-in-options.js")).readOptions(spec, rest, options) : rest;
   if (options.has("help")) return printHelp;
   checkArguments(spec, given);
   if (top.hasNoDryRun && options.has("dry-run")) throw usageError(`'${spec.name}' has no dry run.`);
@@ -83,9 +82,7 @@ export async function dispatch(words: string[], session: Session): Promise<void>
   if (words[0] === "help") {
     options.set("help", true);
     if (words.length === 1) return (await import("./help.js")).printRootHelp(session);
-    return BUILT_INS.has(words[1] as string)
-      ? dispatch(words.slice(1), session)
-      : runModule(words.slice(1), session);
+    return isBuiltIn(words[1]) ? dispatch(words.slice(1), session) : runModule(words.slice(1), session);
   }
   const start = await prepareBuiltIn(words, session).catch(async (error) => {
     // A module that declares its ID may live at any path, so it is searched for only as a last resort.

@@ -3,7 +3,7 @@ import { untilCancelled } from "../core/cancel.js";
 import { LEADING_OPTIONS } from "../flags/options.js";
 import { peekProtected, takeLeadingOptions } from "../flags/tokens.js";
 import { VERSION } from "../package.js";
-import { BUILT_INS } from "./built-ins.js";
+import { isBuiltIn } from "./built-in-names.js";
 import { runModule } from "./run-module.js";
 import type { Session } from "./session.js";
 
@@ -18,7 +18,7 @@ export async function route(words: string[], session: Session): Promise<void> {
   const [first] = words;
   if (first === undefined)
     return untilCancelled((await import("./help.js")).printRootHelp(session), io.interrupt);
-  if (first === "apcli" || first === "help" || BUILT_INS.has(first))
+  if (first === "apcli" || first === "help" || isBuiltIn(first))
     return (await import("./dispatch.js")).dispatch(words, session);
   return runModule(words, session);
 }

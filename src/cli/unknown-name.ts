@@ -6,7 +6,7 @@ import type { ModuleSummary } from "../core/module.js";
 import { STRATEGY_NAMES, type Strategy } from "../core/strategies.js";
 import { didYouMean, quoteValue } from "../core/text.js";
 import { peekValue } from "../flags/tokens.js";
-import { BUILT_INS } from "./built-ins.js";
+import { BUILT_IN_NAMES } from "./built-in-names.js";
 import type { Resolved, TypedName } from "./find-module.js";
 import type { Session } from "./session.js";
 
@@ -37,7 +37,7 @@ function explain(
   if (isKnownToBeId || first.includes(".") || isGroupOf(names, first))
     return { id, error: reviseError(toModuleError(error), { suggestion }) };
   const commands = [
-    ...BUILT_INS.keys(),
+    ...BUILT_IN_NAMES,
     ...(program.embedding?.commands.map(({ name }) => name) ?? []),
     ...listed.map((name) => name.split(".")[0] as string),
   ];

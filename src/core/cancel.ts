@@ -56,12 +56,27 @@ export function untilCancelled<T>(work: Promise<T>, token: CancelToken): Promise
 /** Node fires a longer timer at once. */
 export const MAX_TIMER_MS = 2 ** 31 - 1;
 
+/**
+ * Returns the function that stops the timer. A process's first timer is slow to set up and most work
+ * never waits, so it is set only once all that is ready to run has run.
+ */
+export function startTimer(ms: number, onTime: () => void): () => void {
+  let timer: NodeJS.Timeout | undefined;
+  let isStopped = false;
+  process.nextTick(() => {
+    if (!isStopped) timer = setTimeout(onTime, Math.min(ms, MAX_TIMER_MS));
+  });
+  return () => {
+    isStopped = true;
+    if (timer) clearTimeout(timer);
+  };
+}
+
 /** Settles like the work, but rejects once the time is up. No limit at 0. */
 export function withinTime<T>(work: Promise<T>, ms: number, createTimeout: () => Error): Promise<T> {
   if (ms <= 0) return work;
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(createTimeout()), Math.min(ms, MAX_TIMER_MS));
-    work.then(resolve, reject).finally(() => clearTimeout(timer));
+    work.then(resolve, reject).finally(startTimer(ms, () => reject(createTimeout())));
   });
 }
 

@@ -95,12 +95,10 @@ export class Context {
   }
 }
 
-const HEX_BYTES = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
-
 /** A trace ID must be unique, not secret, and `node:crypto` is slow to load. */
 export function createTraceId(): string {
   let id = "";
-  for (let byte = 0; byte < 16; byte++) id += HEX_BYTES[Math.floor(Math.random() * 256)];
+  for (let part = 0; part < 8; part++) id += ((Math.random() * 0x10000) | 0x10000).toString(16).slice(1);
   return id;
 }
 

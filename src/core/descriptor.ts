@@ -1,7 +1,7 @@
 import { loadError } from "./errors.js";
 import type { Annotations, Display, Example, ModuleDescriptor, ModuleSummary } from "./module.js";
-import { quoteValue, splitWords } from "./text.js";
-import { asRecord, asText, type Fields, isRecord } from "./values.js";
+import { quoteValue } from "./text.js";
+import { asRecord, asText, type Fields, isRecord, remember } from "./values.js";
 
 export const DEFAULT_ANNOTATIONS: Readonly<Annotations> = Object.freeze({
   readonly: false,
@@ -15,7 +15,12 @@ export const DEFAULT_ANNOTATIONS: Readonly<Annotations> = Object.freeze({
   discoverable: true,
 });
 
-const snakeCase = (name: string): string => splitWords(name).join("_");
+const snakeCases = new Map<string, string>();
+
+const snakeCase = (name: string): string =>
+  remember(snakeCases, name, () =>
+    name === name.toLowerCase() ? name : name.replace(/[A-Z]/g, "_$&").toLowerCase(),
+  );
 
 /** Each annotation with its spelling in JSON output. */
 export const ANNOTATION_NAMES = Object.keys(DEFAULT_ANNOTATIONS).map(
@@ -125,11 +130,22 @@ export function shownName({ id, display }: Pick<ModuleSummary, "id" | "display">
 export const shownDescription = ({ display, description }: ModuleSummary): string =>
   display?.description ?? description;
 
-export function summaryToJson(summary: ModuleSummary): Fields {
-  const { id, version, description, tags, display } = summary;
-  const annotations: Fields = {};
-  for (const [name, snake] of ANNOTATION_NAMES) annotations[snake] = summary.annotations[name];
-  return { id, module_id: id, version, description, tags, annotations, ...(display && { display }) };
+/** Modules from the index share their annotations, so a long listing spells them out only a few times. */
+const annotationsAsJson = new WeakMap<Annotations, Fields>();
+
+export function summaryToJson({
+  id,
+  version,
+  description,
+  tags,
+  display,
+  annotations: own,
+}: ModuleSummary): Fields {
+  const annotations = remember(annotationsAsJson, own, () =>
+    Object.fromEntries(ANNOTATION_NAMES.map(([name, snake]) => [snake, own[name]])),
+  );
+  const json = { id, module_id: id, version, description, tags, annotations };
+  return display ? { ...json, display } : json;
 }
 
 export function descriptorToJson(descriptor: ModuleDescriptor): Fields {

@@ -1,4 +1,4 @@
-import { type CancelToken, MAX_TIMER_MS, now } from "./cancel.js";
+import { type CancelToken, now, startTimer } from "./cancel.js";
 import { createError } from "./errors.js";
 
 /** How long a cancelled module gets to clean up before the call ends without it. */
@@ -39,14 +39,13 @@ export interface TimeLimit {
 export function startTimeout(limit: TimeLimit, token: CancelToken): () => void {
   const { moduleId, limitMs, clock } = limit;
   if (limitMs <= 0) return () => {};
-  let timer: NodeJS.Timeout | undefined;
   const check = () => {
     const remaining = limit.fromMs + limitMs - clock.elapsedMs;
-    if (remaining > 0) timer = setTimeout(check, Math.min(Math.max(remaining, 5), limitMs, MAX_TIMER_MS));
+    if (remaining > 0) stop = startTimer(Math.min(Math.max(remaining, 5), limitMs), check);
     else token.cancel(timeoutError(moduleId, limitMs));
   };
-  timer = setTimeout(check, Math.min(limitMs, MAX_TIMER_MS));
-  return () => clearTimeout(timer);
+  let stop = startTimer(limitMs, check);
+  return () => stop();
 }
 
 export function timeoutError(moduleId: string, timeoutMs: number) {

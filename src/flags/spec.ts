@@ -35,3 +35,18 @@ export interface CommandSpec {
   /** Each a command line without the program's name. */
   examples?: { title?: string; line: string }[];
 }
+
+export function argumentTerm({ name, isRequired, isRepeatable }: ValueSpec): string {
+  const term = isRepeatable ? `${name}...` : name;
+  return isRequired ? `<${term}>` : `[${term}]`;
+}
+
+export function usageOf(spec: CommandSpec): string {
+  const command = spec.commands && !spec.arguments ? ["<command>"] : [];
+  return [
+    spec.name,
+    ...command,
+    ...(spec.arguments ?? []).map(argumentTerm),
+    spec.takesModuleFlags ? "[options] [flags]" : "[options]",
+  ].join(" ");
+}

@@ -1,8 +1,8 @@
 // A command's description as a man page.
 import { EXIT_CODES } from "../core/errors.js";
 import { escapeControls, firstLine, truncate } from "../core/text.js";
-import type { CommandSpec } from "../flags/spec.js";
-import { type Entry, optionEntries, optionText, usageOf } from "../output/help.js";
+import { type CommandSpec, usageOf } from "../flags/spec.js";
+import { type Entry, optionEntries, optionText } from "../output/help.js";
 import { RELEASE_DATE } from "../package.js";
 
 const MEANINGS: Record<keyof typeof EXIT_CODES, string> = {

@@ -1,9 +1,11 @@
 // Runs compiled units. Node's own ES module loader would add a fifth to the start-up time.
+
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import vm from "node:vm";
 import { loadError } from "../core/errors.js";
 import { type Awaitable, type Fields, getOwn, isThenable, remember } from "../core/values.js";
+import { requireAt } from "../package.js";
 import { importNative, namespaceOf, requireNative } from "./native.js";
 import { loadProvided } from "./provided.js";
 import type { Link, Program, Unit } from "./units.js";
@@ -33,7 +35,7 @@ export class Evaluator {
 
   constructor(private readonly prepareDynamic: (specifier: string, from: string) => Promise<Program>) {}
 
-  async import({ entry, units }: Program, from: string): Promise<Fields> {
+  import({ entry, units }: Program, from: string): Awaitable<Fields> {
     for (const unit of units) this.#units.set(unit.file, unit);
     return this.#import(entry, from);
   }
@@ -120,7 +122,7 @@ export class Evaluator {
       module: instance.module,
       exports: instance.module.exports,
       require: Object.assign((specifier: string) => this.#require(specifier, unit, instance), {
-        resolve: (specifier: string) => resolveFrom(file, specifier),
+        resolve: (specifier: string) => requireAt(file).resolve(specifier),
       }),
       __filename: file,
       __dirname: folder,
@@ -136,7 +138,7 @@ export class Evaluator {
         resolve: (specifier: string) =>
           specifier.startsWith(".")
             ? new URL(specifier, pathToFileURL(file)).href
-            : pathToFileURL(resolveFrom(file, specifier)).href,
+            : pathToFileURL(requireAt(file).resolve(specifier)).href,
       },
     };
     const create = vm.compileFunction(`return function* () {${compiled.code}\n};`, Object.keys(scope), {
@@ -145,6 +147,3 @@ export class Evaluator {
     return create(...Object.values(scope)).call(scope.exports);
   }
 }
-
-const resolveFrom = (file: string, specifier: string): string =>
-  process.getBuiltinModule("node:module").createRequire(file).resolve(specifier);

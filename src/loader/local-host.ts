@@ -45,11 +45,9 @@ export class LocalHost implements CodeHost {
   async import({ specifier, from }: CodeRef, stamps: Stamps = {}): Promise<Fields> {
     const { graph, importTimeoutMs } = this.around;
     const program = await graph.prepare(specifier, from, stamps);
-    const namespace = await withinTime(
-      this.#evaluator.import(program, from),
-      importTimeoutMs,
-      importTimeout(importTimeoutMs),
-    );
+    const importing = this.#evaluator.import(program, from);
+    if (!(importing instanceof Promise)) return importing;
+    const namespace = await withinTime(importing, importTimeoutMs, importTimeout(importTimeoutMs));
     // A top-level `await import()` has read more files by now.
     if (program.units.some((unit) => unit.compiled?.isAsync)) await graph.prepare(specifier, from, stamps);
     return namespace;

@@ -1,9 +1,9 @@
 // Imports that Node itself resolves, as if the project's file had made them.
-import { createRequire, Module } from "node:module";
+import type { Module } from "node:module";
 import path from "node:path";
 import { codeOf } from "../core/errors.js";
 import type { Awaitable, Fields } from "../core/values.js";
-import { requireFromPackage } from "../package.js";
+import { distFile, requireAt } from "../package.js";
 import { divertChildOutput } from "./stdout.js";
 
 /** CommonJS exports, seen as an ES module's namespace. */
@@ -18,7 +18,7 @@ export function namespaceOf(exports: unknown): Fields {
 export function requireNative(specifier: string, from: string): unknown {
   const builtIn = process.getBuiltinModule(specifier);
   if (!builtIn || specifier.endsWith("child_process")) divertChildOutput();
-  return builtIn ?? createRequire(from)(specifier);
+  return builtIn ?? requireAt(from)(specifier);
 }
 
 /** Paths that `require` completes and `import` does not, such as `lodash/get`. */
@@ -26,7 +26,9 @@ const NEEDS_REQUIRE =
   /^ERR_(MODULE_NOT_FOUND|UNSUPPORTED_DIR_IMPORT|IMPORT_(ASSERTION_TYPE|ATTRIBUTE)_MISSING|UNKNOWN_FILE_EXTENSION)$/;
 
 async function importPackage(specifier: string, from: string): Promise<Fields> {
-  const importer = new Module(from) as Module & { _compile(code: string, file: string): void };
+  const importer = new (process.getBuiltinModule("node:module"))(from) as Module & {
+    _compile(code: string, file: string): void;
+  };
   importer._compile("module.exports = (specifier) => import(specifier);", from);
   divertChildOutput();
   try {
@@ -55,9 +57,9 @@ export function importNative(specifier: string, from: string): Awaitable<Fields>
 /** An optional package: the tool's own copy, else the project's. */
 export function importOptional<T>(name: string, cwd: string): T {
   try {
-    return requireFromPackage(name);
+    return requireAt(distFile("main.cjs"))(name);
   } catch (error) {
     if (codeOf(error) !== "MODULE_NOT_FOUND") throw error;
-    return createRequire(path.join(cwd, "package.json"))(name);
+    return requireAt(path.join(cwd, "package.json"))(name);
   }
 }

@@ -1,6 +1,6 @@
 // The packages that module files may import without installing them.
-import { distFile, requireFromPackage } from "../package.js";
-import * as sdk from "./sdk.js";
+import { loadBuiltFile } from "../package.js";
+import { createSdk } from "./sdk.js";
 
 export const TYPEBOX = "@sinclair/typebox";
 
@@ -21,19 +21,38 @@ export const isProvided = (specifier: string): boolean =>
 /** Names that a promise, an interop helper or a printer probes for. */
 const PROBES = ["then", "default", "__esModule", "toJSON"];
 
-export function loadProvided(name: string): object {
-  if (name.startsWith(TYPEBOX))
-    return requireFromPackage(distFile(`typebox${name.slice(TYPEBOX.length).replace("/", "-")}.cjs`));
+/** An object that is loaded whole only when something beyond the known part is asked of it. */
+function standInFor(known: object, whole: () => object): object {
   return new Proxy(
-    { ...sdk },
+    {},
     {
-      get(offered, member) {
-        if (member in offered || typeof member === "symbol" || PROBES.includes(member))
-          return Reflect.get(offered, member);
-        throw new Error(
-          `The built-in stand-in for '${name}' has no '${member}'; install ${name} in the project to use it`,
-        );
-      },
+      get: (_, name) => (name === "then" ? undefined : Reflect.get(name in known ? known : whole(), name)),
+      has: (_, name) => name in whole(),
+      ownKeys: () => Reflect.ownKeys(whole()),
+      getOwnPropertyDescriptor: (_, name) => ({
+        ...Reflect.getOwnPropertyDescriptor(whole(), name),
+        configurable: true,
+      }),
     },
   );
+}
+
+function loadTypeBox(): object {
+  const whole = () => loadBuiltFile("typebox.cjs");
+  const Type = standInFor(loadBuiltFile("typebox-common.cjs"), () => Reflect.get(whole(), "Type"));
+  return standInFor({ Type, __esModule: true }, whole);
+}
+
+export function loadProvided(name: string): object {
+  if (name === TYPEBOX) return loadTypeBox();
+  if (name.startsWith(TYPEBOX)) return loadBuiltFile(`typebox-${name.slice(TYPEBOX.length + 1)}.cjs`);
+  return new Proxy(createSdk(), {
+    get(offered, member) {
+      if (member in offered || typeof member === "symbol" || PROBES.includes(member))
+        return Reflect.get(offered, member);
+      throw new Error(
+        `The built-in stand-in for '${name}' has no '${member}'; install ${name} in the project to use it`,
+      );
+    },
+  });
 }

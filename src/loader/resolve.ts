@@ -4,7 +4,7 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { matchesWildcard } from "../core/text.js";
 import type { Fields } from "../core/values.js";
-import { PACKAGE_ROOT, TYPEBOX_VERSION } from "../package.js";
+import { PACKAGE_ROOT, requireAt, TYPEBOX_VERSION } from "../package.js";
 import { foldersUpFrom, realPath } from "../store/files.js";
 import { type Stamps, track } from "../store/stamps.js";
 import { isProvided, TYPEBOX } from "./provided.js";
@@ -64,7 +64,7 @@ function linkTypeBox(specifier: string, folder: string): Link {
 /** A linked package, or a `#name` of the project's own, may be TypeScript that Node cannot load. */
 function findLinkedSource(specifier: string, from: string, stamps: Stamps): string | undefined {
   try {
-    const file = process.getBuiltinModule("node:module").createRequire(from).resolve(specifier);
+    const file = requireAt(from).resolve(specifier);
     track(stamps, file);
     return /\.[mc]?tsx?$/.test(file) || (specifier.startsWith("#") && !file.includes("node_modules"))
       ? file

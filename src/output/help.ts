@@ -1,9 +1,9 @@
 // A command's description as text for a terminal.
 import stringWidth from "string-width";
 import { escapeControls, firstLine, truncate } from "../core/text.js";
-import type { CommandSpec, OptionSpec, ValueSpec } from "../flags/spec.js";
+import { type CommandSpec, type OptionSpec, usageOf } from "../flags/spec.js";
 import type { Screen } from "./render.js";
-import { paintFor, wrap } from "./style.js";
+import { wrap } from "./wrap.js";
 
 export type Entry = [term: string, text: string];
 
@@ -44,21 +44,6 @@ export function optionText(option: OptionSpec): string {
 
 export const optionEntries = (options: readonly OptionSpec[]): Entry[] =>
   options.map((option) => [optionTerm(option), optionText(option)]);
-
-export function argumentTerm({ name, isRequired, isRepeatable }: ValueSpec): string {
-  const term = isRepeatable ? `${name}...` : name;
-  return isRequired ? `<${term}>` : `[${term}]`;
-}
-
-export function usageOf(spec: CommandSpec): string {
-  const command = spec.commands && !spec.arguments ? ["<command>"] : [];
-  return [
-    spec.name,
-    ...command,
-    ...(spec.arguments ?? []).map(argumentTerm),
-    spec.takesModuleFlags ? "[options] [flags]" : "[options]",
-  ].join(" ");
-}
 
 /** With many flags, the required ones are described and the others only named. */
 function optionSections(options: OptionSpec[], showsAll: boolean): Section[] {
@@ -116,7 +101,8 @@ function renderEntries(entries: Entry[], width: number): string[] {
 
 export function renderSections(sections: Section[], screen: Screen): string {
   const width = Math.min(screen.columns, MAX_LINE_WIDTH);
-  const { bold } = paintFor(screen);
+  // Chalk would take longer to load than all the rest of help.
+  const bold = (text: string) => (screen.hasColor ? `\x1b[1m${text}\x1b[22m` : text);
   const blocks = sections.flatMap(({ title, text, entries = [], lines = [] }) => {
     const room = title ? width - 2 : width;
     const prose = text ? wrap(escapeControls(text.trim().replaceAll("\r\n", "\n")), room) : [];

@@ -1,3 +1,4 @@
+import { Chalk } from "chalk";
 import Table from "cli-table3";
 import stringWidth from "string-width";
 import { toText } from "../core/json.js";
@@ -5,7 +6,7 @@ import { escapeControls } from "../core/text.js";
 import { type Fields, getOwn, isRecord } from "../core/values.js";
 import { toRows } from "./fields.js";
 import type { Screen } from "./render.js";
-import { paintFor, wrap } from "./style.js";
+import { wrap } from "./wrap.js";
 
 /** The library takes quadratic time in the number of rows. */
 const ROWS_PER_PIECE = 50;
@@ -41,7 +42,7 @@ function fitWidths(grid: string[][], screenWidth: number): number[] {
 
 function* drawGrid(grid: string[][], heading: "row" | "column", screen: Screen): Iterable<string> {
   const widths = fitWidths(grid, screen.columns);
-  const { bold } = paintFor(screen);
+  const { bold } = new Chalk({ level: screen.hasColor ? 1 : 0 });
   for (let start = 0; start < grid.length; start += ROWS_PER_PIECE) {
     const rows = grid.slice(start, start + ROWS_PER_PIECE).map((row, index) =>
       row.map((cell, column) => {

@@ -8,7 +8,9 @@ const LINE_FEED = 0x0a;
 
 export function isTerminal(descriptor: number): boolean {
   try {
-    const mayBe = process.platform === "win32" || fs.fstatSync(descriptor).isCharacterDevice();
+    // Asked first, since `node:tty` is slow to load.
+    const stats = process.platform === "win32" ? undefined : fs.fstatSync(descriptor);
+    const mayBe = !stats || (stats.isCharacterDevice() && stats.rdev !== fs.statSync("/dev/null").rdev);
     return mayBe && process.getBuiltinModule("node:tty").isatty(descriptor);
   } catch {
     return false;

@@ -35,10 +35,15 @@ export class Manifests {
   readonly all: Manifest[];
   readonly claims = new Map<string, string[]>();
 
-  constructor(shelves: Shelves) {
+  constructor(private readonly shelves: Shelves) {
     this.all = Object.values(shelves).flatMap((shelf) => shelf.manifests);
     for (const [file, member] of this.all.flatMap((manifest) => manifest.claims))
       remember(this.claims, file, () => []).push(member);
+  }
+
+  /** Of the folders and files that they were read from. */
+  get stamps(): Stamps[] {
+    return Object.values(this.shelves).map((shelf) => shelf.stamps);
   }
 
   get origins(): string[] {

@@ -29,6 +29,7 @@ export class ProjectCatalog implements Catalog {
   readonly #modules = new Map<string, Awaitable<LoadedModule>>();
   readonly #manifests = new Map<string, Promise<Manifests>>();
   #survey: Promise<Survey> | undefined;
+  #listing: Promise<Listing> | undefined;
   #origins: Map<string, Origin> | undefined;
 
   constructor(
@@ -49,9 +50,9 @@ export class ProjectCatalog implements Catalog {
     });
   }
 
-  async list(): Promise<Listing> {
-    const { found, problems, warnings } = await this.#takeSurvey();
-    return { modules: found.map(({ summary }) => summary), problems, warnings };
+  list(): Promise<Listing> {
+    this.#listing ??= this.#readListing();
+    return this.#listing;
   }
 
   async outline(): Promise<ModuleSummary[]> {
@@ -86,6 +87,16 @@ export class ProjectCatalog implements Catalog {
 
   #manifestsFor(id: string): Promise<Manifests> {
     return remember(this.#manifests, id, () => readManifestsFor(id, this.sources));
+  }
+
+  async #readListing(): Promise<Listing> {
+    const { readListing, writeListing } = await import("./listing-cache.js");
+    const stored = this.#survey ? undefined : readListing(this.sources, this.rules.generation);
+    if (stored) return stored;
+    const { found, problems, warnings, stamps } = await this.#takeSurvey();
+    const listing = { modules: found.map(({ summary }) => summary), problems, warnings };
+    if (problems.length === 0) writeListing(listing, stamps(), this.sources, this.rules.generation);
+    return listing;
   }
 
   #takeSurvey(): Promise<Survey> {

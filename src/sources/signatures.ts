@@ -8,7 +8,7 @@ import { asRecord, type Fields, getOwn, remember } from "../core/values.js";
 import { decodeText } from "../input/encoding.js";
 import { TYPEBOX } from "../loader/provided.js";
 import type { Tsconfig } from "../loader/resolve.js";
-import { IS_SINGLE_EXECUTABLE, requireFromPackage } from "../package.js";
+import { distFile, IS_SINGLE_EXECUTABLE, requireAt } from "../package.js";
 import { schemaOfParameter } from "../schema/from-types.js";
 import { readDescription, readTags } from "../schema/jsdoc.js";
 import { isInside } from "../store/files.js";
@@ -27,7 +27,9 @@ const libraryFiles = new Map<string, ts.SourceFile | undefined>();
 
 /** For a project without node_modules. The single executable carries TypeBox's code, but not its types. */
 const typeBoxTypes = (): Record<string, string[]> =>
-  IS_SINGLE_EXECUTABLE ? {} : { [TYPEBOX]: [requireFromPackage.resolve(TYPEBOX).replace(/\.js$/, ".d.ts")] };
+  IS_SINGLE_EXECUTABLE
+    ? {}
+    : { [TYPEBOX]: [requireAt(distFile("main.cjs")).resolve(TYPEBOX).replace(/\.js$/, ".d.ts")] };
 
 function createProgram(file: string, { paths, baseUrl }: Tsconfig, stamps: Stamps): ts.Program {
   const options: ts.CompilerOptions = {

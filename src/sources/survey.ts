@@ -4,7 +4,7 @@ import { loadError, type ModuleError } from "../core/errors.js";
 import type { ModuleSummary } from "../core/module.js";
 import { compareText } from "../core/values.js";
 import { fileProblem, realPath } from "../store/files.js";
-import { type Stamps, track } from "../store/stamps.js";
+import { mergeStamps, type Stamps, track } from "../store/stamps.js";
 import { ModuleIndex } from "./index-cache.js";
 import { type Manifests, readAllManifests } from "./manifests.js";
 import { candidatesOf, type Origin, originOfManifest, originsIn } from "./origins.js";
@@ -31,6 +31,8 @@ export interface Survey {
   manifests: Manifests;
   /** Files that would have had to be imported, when that was not allowed. */
   unread: Origin[];
+  /** Of all that it was made from. */
+  stamps(): Stamps;
 }
 
 export interface SurveyRules {
@@ -98,11 +100,12 @@ export async function takeSurvey(
       problems.push({ file, error: blame(loadError(fileProblem(error)), file, sources) }),
     );
   const folders = list(roots.extensions);
+  const commandFolders = list(roots.commands);
   const manifests = await readAllManifests(sources, folders);
   const origins = [
     ...originsIn(folders, "code"),
     ...manifests.all.map(originOfManifest),
-    ...originsIn(list(roots.commands), "functions"),
+    ...originsIn(commandFolders, "functions"),
   ];
 
   const index = new ModuleIndex(sources, generation);
@@ -120,7 +123,13 @@ export async function takeSurvey(
     for (const summary of modules ?? []) all.push({ summary, origin });
     return !modules;
   });
-  if (runsNoCode) return { ...keepWinners(all, sources), problems, manifests, unread: stale };
+  const stamps = () => {
+    const merged = index.stamps;
+    for (const more of [...manifests.stamps, ...commandFolders.map((folder) => folder.stamps)])
+      mergeStamps(merged, more);
+    return merged;
+  };
+  if (runsNoCode) return { ...keepWinners(all, sources), problems, manifests, unread: stale, stamps };
 
   let done = 0;
   const queue = stale.values();
@@ -128,7 +137,7 @@ export async function takeSurvey(
     for (const origin of queue) {
       const read = await readOrigin(origin, manifests, sources);
       // A failure may come from the surroundings, such as a missing variable, so it is never kept.
-      if (read.problems.length === 0) index.add(keyOf(origin), origin.file, read);
+      if (read.problems.length === 0) index.add(keyOf(origin), origin.file, read.stamps, read.modules);
       problems.push(...read.problems);
       for (const summary of read.modules) all.push({ summary, origin });
       onProgress?.(++done, stale.length);
@@ -141,5 +150,6 @@ export async function takeSurvey(
     problems: problems.sort((a, b) => compareText(a.file, b.file)),
     manifests,
     unread: [],
+    stamps,
   };
 }

@@ -1,57 +1,27 @@
-import fs from "node:fs";
 import path from "node:path";
 import type { Awaitable } from "../core/values.js";
 import { BUILD_ID } from "../package.js";
-import { type Environment, homeFolder, writeAtomically } from "./files.js";
+import { findCacheFolder, readSealed, seal } from "./cache-folder.js";
+import { type Environment, writeAtomically } from "./files.js";
 import { pruneCache } from "./prune.js";
-import { areCurrent, type Stamps, statOf } from "./stamps.js";
+import { areCurrent, type Stamps } from "./stamps.js";
 
-function cacheRoot(env: Environment): string {
-  const { XDG_CACHE_HOME: chosen, LOCALAPPDATA: appData } = env;
-  if (chosen && path.isAbsolute(chosen)) return path.join(chosen, "apcore-cli");
-  if (process.platform === "win32" && appData) return path.join(appData, "apcore-cli", "Cache");
-  return path.join(
-    homeFolder(env),
-    process.platform === "darwin" ? "Library/Caches" : ".cache",
-    "apcore-cli",
-  );
-}
-
-/** FNV-1a, four bytes at a time. It finds damage and names files; `node:crypto` is slow to load. */
-function checksum(bytes: Uint8Array): string {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  let hash = 0x811c9dc5 ^ bytes.length;
-  let offset = 0;
-  for (; offset + 4 <= bytes.length; offset += 4) {
-    hash = Math.imul(hash ^ view.getInt32(offset), 0x01000193);
-    hash ^= hash >>> 15;
-  }
-  for (; offset < bytes.length; offset++) hash = Math.imul(hash ^ view.getUint8(offset), 0x01000193);
+/** FNV-1a. It only names things, and `node:crypto` is slow to load. */
+export function shortHash(text: string): string {
+  let hash = 0x811c9dc5;
+  for (let index = 0; index < text.length; index++)
+    hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
   return (hash >>> 0).toString(16).padStart(8, "0");
 }
 
-export const shortHash = (text: string): string => checksum(Buffer.from(text));
-
-const CHECKSUM_LENGTH = 8;
-
 /** JSON values on disk. Whatever goes wrong with it is a miss, never an error. */
 export class Cache {
-  readonly #root: string;
-  #isTrusted: boolean | undefined;
+  readonly #root: string | undefined;
   #isWritable = true;
   #hasPruned = false;
 
   constructor(env: Environment) {
-    this.#root = cacheRoot(env);
-  }
-
-  /** Cached code is run, so a folder that someone else can write to is not used. */
-  get #isUsable(): boolean {
-    if (this.#isTrusted !== undefined) return this.#isTrusted;
-    const stats = statOf(this.#root);
-    const user = process.getuid?.();
-    this.#isTrusted = !stats || user === undefined || (stats.uid === user && (stats.mode & 0o022) === 0);
-    return this.#isTrusted;
+    this.#root = findCacheFolder(env);
   }
 
   #fileOf(kind: string, key: string): string {
@@ -59,14 +29,10 @@ export class Cache {
   }
 
   read<T>(kind: string, key: string): T | undefined {
-    const file = this.#fileOf(kind, key);
-    // Asked first, since building the error of a failed read costs more.
-    if (!this.#isUsable || !fs.existsSync(file)) return undefined;
+    const bytes = this.#root && readSealed(this.#fileOf(kind, key));
+    if (!bytes) return undefined;
     try {
-      const bytes = fs.readFileSync(file);
-      if (bytes.toString("latin1", 0, CHECKSUM_LENGTH) !== checksum(bytes.subarray(CHECKSUM_LENGTH)))
-        return undefined;
-      const [storedKey, value] = JSON.parse(bytes.toString("utf8", CHECKSUM_LENGTH));
+      const [storedKey, value] = JSON.parse(bytes.toString());
       return storedKey === key ? value : undefined;
     } catch {
       return undefined;
@@ -74,10 +40,10 @@ export class Cache {
   }
 
   write(kind: string, key: string, value: unknown): void {
-    if (!this.#isUsable || !this.#isWritable) return;
+    if (!this.#root || !this.#isWritable) return;
     try {
-      const body = JSON.stringify([key, value]);
-      writeAtomically(this.#fileOf(kind, key), shortHash(body) + body, {
+      const body = seal(Buffer.from(JSON.stringify([key, value])));
+      writeAtomically(this.#fileOf(kind, key), body, {
         isPrivate: true,
         isDisposable: true,
       });

@@ -1,12 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import { codeOf, messageOf } from "../core/errors.js";
+import { homeFolder } from "./cache-folder.js";
 
 export type Environment = Record<string, string | undefined>;
-
-export const homeFolder = (env: Environment): string =>
-  (process.platform === "win32" ? env.USERPROFILE : env.HOME) ||
-  process.getBuiltinModule("node:os").homedir();
 
 /** Where a user's audit log, keys and pending approvals live. */
 export const stateFolder = (env: Environment): string => path.join(homeFolder(env), ".apcore-cli");
@@ -16,8 +13,10 @@ export function isInside(file: string, folder: string): boolean {
 }
 
 /** A path as messages show it: relative when it lies under the working folder. */
-export const shownPath = (file: string, cwd: string): string =>
-  isInside(file, cwd) ? path.relative(cwd, file) || "." : file;
+export function shownPath(file: string, cwd: string): string {
+  if (!isInside(file, cwd)) return file;
+  return file.slice(cwd.endsWith(path.sep) ? cwd.length : cwd.length + 1) || ".";
+}
 
 export function realPath(file: string): string {
   try {

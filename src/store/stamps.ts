@@ -2,10 +2,10 @@ import fs from "node:fs";
 import { codeOf } from "../core/errors.js";
 
 /** The state of each file that a result was made from, absent files included. */
-export type Stamps = Record<string, string>;
+export type Stamps = Record<string, number>;
 
-const ABSENT = "";
-const UNSETTLED = "?";
+const ABSENT = 0;
+const UNSETTLED = -1;
 
 /** Follows links. Undefined for anything that cannot be reached. */
 export function statOf(file: string): fs.Stats | undefined {
@@ -16,10 +16,19 @@ export function statOf(file: string): fs.Stats | undefined {
   }
 }
 
-const format = (stats: fs.Stats | undefined): string =>
-  stats ? `${stats.ctimeMs} ${stats.mtimeMs} ${stats.size} ${stats.ino}` : ABSENT;
+/** One number, since ten thousand texts would take longer to make than the files take to look at. */
+function stampOf(stats: fs.Stats | undefined): number {
+  if (!stats) return ABSENT;
+  const { ctimeMs, mtimeMs, size, ino } = stats;
+  return (
+    Math.round(ctimeMs * 1000) +
+    Math.round(mtimeMs * 1009) +
+    ((size * 1_000_003) % 2 ** 48) +
+    ((ino * 999_331) % 2 ** 48)
+  );
+}
 
-export const currentStamp = (file: string): string => format(statOf(file));
+export const currentStamp = (file: string): number => stampOf(statOf(file));
 
 /** A file written within the last tick of its clock may be written again and keep its stamp. */
 function isUnsettled({ ctimeMs }: fs.Stats): boolean {
@@ -30,7 +39,7 @@ function isUnsettled({ ctimeMs }: fs.Stats): boolean {
 /** Records a file's state. Call it before reading the file, so that a write in between is noticed. */
 export function track(stamps: Stamps, file: string): fs.Stats | undefined {
   const stats = statOf(file);
-  stamps[file] ??= stats && isUnsettled(stats) ? UNSETTLED : format(stats);
+  stamps[file] ??= stats && isUnsettled(stats) ? UNSETTLED : stampOf(stats);
   return stats;
 }
 
@@ -49,4 +58,10 @@ export function mayExist(stamps: Stamps, file: string): boolean {
 export function areCurrent(stamps: Stamps): boolean {
   for (const file in stamps) if (stamps[file] !== currentStamp(file)) return false;
   return true;
+}
+
+/** A file that was seen in two states has changed meanwhile, so nothing made from it can be relied on. */
+export function mergeStamps(into: Stamps, more: Stamps): void {
+  for (const file in more)
+    into[file] = (into[file] ?? more[file]) === more[file] ? (more[file] as number) : UNSETTLED;
 }

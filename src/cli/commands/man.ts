@@ -5,7 +5,8 @@ import { TOOL_OPTIONS } from "../../flags/options.js";
 import type { CommandSpec } from "../../flags/spec.js";
 import { renderManPage } from "../../generate/man.js";
 import { VERSION } from "../../package.js";
-import { BUILT_INS, type BuiltIn } from "../built-ins.js";
+import { BUILT_IN_NAMES } from "../built-in-names.js";
+import type { BuiltIn } from "../built-ins.js";
 import type { Session } from "../session.js";
 import { BUILT_IN_SPECS, DESCRIPTION, fullSpec, specsNamedBy } from "../specs/index.js";
 import { findByName } from "./describe.js";
@@ -29,7 +30,7 @@ async function findSpec(words: string[], session: Session): Promise<CommandSpec 
     const name = words.join(" ");
     throw usageError(
       `Unknown command ${quoteValue(name)}.`,
-      didYouMean(name, BUILT_INS.keys()) ?? (details?.reason ? undefined : suggestion),
+      didYouMean(name, BUILT_IN_NAMES) ?? (details?.reason ? undefined : suggestion),
     );
   }
 }

@@ -1,0 +1,44 @@
+// Changes to bundled code that exist only to save start-up time.
+
+/** Commander loads child_process for a feature that is not used here, and that costs more than commander itself. */
+export const deferChildProcess = {
+  name: "defer-child-process",
+  transform(code, id) {
+    if (!id.includes("commander")) return null;
+    return code.replace(
+      /^const childProcess = (require\('node:child_process'\));$/m,
+      "const childProcess = { spawn: (...given) => $1.spawn(...given) };",
+    );
+  },
+};
+
+const EXPORT_GETTER =
+  /^Object\.defineProperty\(exports, ["']([\w$]+)["'], \{\s+enumerable: true,\s+get: function ?\(\) \{\s+return ([\w$.]+);\s+\}\s+\}\);$/gm;
+const BUILT_IN_COPY = /^(node_\w+) = [\w.]*__toESM\(\1(?:, 1)?\);$/gm;
+
+/**
+ * The bundler defines a getter for each export of a chunk, and for each member of Node's own modules:
+ * some thousand in a warm call. Plain values do as well where nothing is assigned later.
+ */
+export const plainBindings = {
+  name: "plain-bindings",
+  renderChunk(code) {
+    const usesOnlyDefault = (name) => !new RegExp(`\\b${name}\\b(?!\\.default\\b|(, 1)?\\);| = )`).test(code);
+    const copied = code.replace(BUILT_IN_COPY, (line, name) =>
+      usesOnlyDefault(name) ? `${name} = { default: ${name} };` : line,
+    );
+    const lean = copied.includes("require_rolldown_runtime.")
+      ? copied
+      : copied.replace(/^const require_rolldown_runtime = .*$/m, "");
+    return code.includes("__esmMin") ? lean : lean.replace(EXPORT_GETTER, "exports.$1 = $2;");
+  },
+};
+
+/** A file of plain ASCII is read without decoding, and takes half the memory. */
+export const asciiOnly = {
+  name: "ascii-only",
+  generateBundle(_options, chunks) {
+    const toEscape = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+    for (const chunk of Object.values(chunks)) chunk.code = chunk.code.replace(/[\u0080-\uffff]/g, toEscape);
+  },
+};
