@@ -3,7 +3,7 @@ import { configError } from "../core/errors.js";
 import { isWithinGroup } from "../core/ids.js";
 import type { Warn } from "../core/logger.js";
 import { didYouMean, quoteValue } from "../core/text.js";
-import { type Fields, isRecord } from "../core/values.js";
+import { isRecord } from "../core/values.js";
 import type { Document } from "../input/documents.js";
 import { kindOf } from "../input/problem.js";
 import { FOREIGN_KEYS, GUARD_SECTIONS, isKey, KEYS, type Key, settingOf } from "./keys.js";
@@ -47,22 +47,20 @@ export function readSettings(document: Document, name: string, base: string, war
 
   const visit = (value: unknown, path: string[]): void => {
     const key = keyOfPath(path);
-    const visitMembers = () => {
-      for (const [member, inner] of Object.entries(value as Fields)) visit(inner, [...path, member]);
-    };
     if (FOREIGN_KEYS.some((foreign) => isWithinGroup(key, foreign))) return;
-    if (key === "apcli" && typeof value === "boolean") return keep("apcli.mode", value, path);
-    if (key === "middleware" && isRecord(value)) return visitMembers();
-    // A guard's key with no value is more likely a slip of indentation than a wish for the default.
-    if (isKey(key))
-      return value === null && !(settingOf(key).isGuard && key.includes("."))
-        ? undefined
-        : keep(key, value, path);
-    if (key !== "" && !KEYS.some((known) => known.startsWith(`${key}.`))) return reportUnknown(key, path);
-    if (isRecord(value)) return visitMembers();
-    if (value !== null && value !== undefined)
+    const isSection = key === "" || KEYS.some((known) => known.startsWith(`${key}.`));
+
+    if (key === "apcli" && typeof value === "boolean") keep("apcli.mode", value, path);
+    else if (isRecord(value) && (isSection || key === "middleware")) {
+      for (const [member, inner] of Object.entries(value)) visit(inner, [...path, member]);
+    } else if (isKey(key)) {
+      // A guard's key with no value is more likely a slip of indentation than a wish for the default.
+      if (value !== null || (settingOf(key).isGuard && key.includes("."))) keep(key, value, path);
+    } else if (!isSection) reportUnknown(key, path);
+    else if (value !== null && value !== undefined)
       throw configError(`${place(path)}: ${key || "the file"} must be a map of keys, got ${kindOf(value)}.`);
   };
+
   visit(document.value, []);
   return values;
 }

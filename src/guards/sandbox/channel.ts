@@ -66,8 +66,9 @@ export class Channel<Remote extends { [Name in keyof Remote]: (params: never) =>
       const piece = bytes.subarray(start, end < 0 ? undefined : end);
       this.#partial.push(piece);
       this.#partialBytes += piece.length;
-      if (this.limit && this.#partialBytes > this.limit.maxBytes) return this.limit.onExcess();
-      if (end < 0) return;
+      const isExcessive = this.limit !== undefined && this.#partialBytes > this.limit.maxBytes;
+      if (isExcessive) this.limit.onExcess();
+      if (isExcessive || end < 0) return;
       const line = Buffer.concat(this.#partial.splice(0)).toString();
       this.#partialBytes = 0;
       start = end + 1;

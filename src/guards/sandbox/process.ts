@@ -149,8 +149,9 @@ export class SandboxProcess {
   }
 
   #log({ level, message, name, extra }: LogEntry): void {
-    if (!this.#running) return this.around.warn(String(message));
-    ContextLogger.fromContext(this.#running.context, String(name))[LOGGER_METHODS[level]](message, extra);
+    if (!this.#running) this.around.warn(String(message));
+    else
+      ContextLogger.fromContext(this.#running.context, String(name))[LOGGER_METHODS[level]](message, extra);
   }
 
   #createMethods(): ParentMethods {

@@ -1,0 +1,115 @@
+// Every guard against every way in.
+import fs from "node:fs";
+import path from "node:path";
+import { describe, expect, test } from "vitest";
+import { callTool, connect, serve, TRANSPORTS } from "../support/clients.js";
+import { needs } from "../support/programs.js";
+import { createProject, moduleFile, objectOf, ROOT, startProcess } from "../support/project.js";
+import { startRedis } from "../support/servers.js";
+
+const target = (data) =>
+  moduleFile("execute: () => ({ ran: true })", {
+    inputSchema: objectOf({ n: { type: "integer", maximum: 1 } }),
+    ...data,
+  });
+
+/** The module to call, its input, and the error that must come of it. */
+const GUARDS = {
+  none: ["open", 1, undefined],
+  disabled: ["off", 1, "MODULE_DISABLED"],
+  ACL: ["denied", 1, "ACL_DENIED"],
+  "ACL by path": ["renamed", 1, "ACL_DENIED"],
+  approval: ["risky", 1, "APPROVAL_DENIED"],
+  validation: ["checked", 2, "SCHEMA_VALIDATION_ERROR"],
+};
+
+const create = () =>
+  createProject({
+    ...Object.fromEntries(
+      ["open", "off", "denied", "checked"].map((id) => [`extensions/${id}.mjs`, target()]),
+    ),
+    "extensions/secret.mjs": target({ id: "renamed" }),
+    "extensions/risky.mjs": target({ annotations: { requiresApproval: true } }),
+    "extensions/via.mjs": moduleFile(
+      "execute: ({ id, n }, context) => context.executor.call(id, { n }, context)",
+    ),
+    "acl/global_acl.yaml": {
+      default_effect: "allow",
+      rules: [{ callers: ["*"], targets: ["denied", "secret"], effect: "deny" }],
+    },
+    ".apcore/overrides.yaml": { version: 1, disabled: { off: {} } },
+  });
+
+const outcomeOf = (outcome) => (outcome.code === 0 ? outcome.json : outcome.error);
+const recordOf = (outcome) =>
+  outcome.stdout ? (outcome.lines[0].result ?? outcome.lines[0].error) : outcome.error;
+const byCommand = (line) => async (project) => async (id, n) => outcomeOf(await project.run(line(id, n)));
+const byBatch = (options) => async (project) => async (id, n) =>
+  recordOf(await project.run(`batch ${id} --input - ${options}`, { stdin: JSON.stringify({ n }) }));
+const byMcp = (transport, options) => async (project) => {
+  const client = await connect(await TRANSPORTS[transport](project, options));
+  return (id, n) => callTool(client, id, { n });
+};
+const byProgram = (source) => async (project) => {
+  project.write(
+    "program.cjs",
+    `const api = require(${JSON.stringify(path.join(ROOT, "dist/index.cjs"))}); const [id, n] = process.argv.slice(2); ${source}`,
+  );
+  return async (id, n) =>
+    outcomeOf(
+      await startProcess([process.execPath, "program.cjs", id, n], { cwd: project.dir, env: project.env })
+        .ended,
+    );
+};
+
+/** Each gives a function that makes a call, and resolves with its result or its error. */
+const WAYS = {
+  flags: byCommand((id, n) => `${id} --n ${n}`),
+  exec: byCommand((id, n) => `exec ${id} --input {"n":${n}}`),
+  stream: byCommand((id, n) => `${id} --n ${n} --stream`),
+  sandbox: byCommand((id, n) => `${id} --n ${n} --sandbox`),
+  "another module": byCommand((id, n) => `via --input {"id":"${id}","n":${n}}`),
+  "a sandboxed module": byCommand((id, n) => `via --sandbox --input {"id":"${id}","n":${n}}`),
+  batch: byBatch(""),
+  "a sandboxed batch": byBatch("--sandbox"),
+  "MCP over stdio": byMcp("stdio"),
+  "MCP over HTTP": byMcp("http"),
+  "sandboxed MCP": byMcp("stdio", "--sandbox"),
+  async MSP(project) {
+    const { url } = await serve(project, "msp");
+    return async (id, n) => {
+      const { data, error } = await (
+        await fetch(`${url}/action/${id}`, { method: "POST", body: JSON.stringify({ n }) })
+      ).json();
+      return data ?? error;
+    };
+  },
+  async "a worker"(project, context) {
+    needs(context, "redis-server");
+    const { url } = await startRedis();
+    await project.start(`worker --queue ${url}`).until(/ready/);
+    // The submitter has no guards, so only the worker's can refuse.
+    const submitter = create();
+    for (const folder of ["acl", ".apcore"]) fs.rmSync(submitter.path(folder), { recursive: true });
+    return byBatch(`--queue ${url} --yes`)(submitter);
+  },
+  createCli: byProgram(
+    'api.createCli({ extensionsDir: "extensions" }).parseAsync([id, "--n", n], { from: "user" });',
+  ),
+  Executor: byProgram(`const registry = new api.Registry({ extensionsDir: "extensions" });
+    registry.discover().then(() => new api.Executor({ registry }).call(id, { n: Number(n) })).catch(({ code }) => ({ code })).then((outcome) => console.log(JSON.stringify(outcome)));`),
+};
+
+describe("each guard holds, and is audited, by way of", () => {
+  test.for(Object.keys(WAYS))("%s", async (way, context) => {
+    const project = create();
+    const call = await WAYS[way](project, context);
+    for (const [guard, [id, n, code]] of Object.entries(GUARDS)) {
+      expect(await call(id, n), guard).toMatchObject(code ? { code } : { ran: true });
+      expect(
+        project.audit().filter((line) => line.module_id === id),
+        guard,
+      ).toMatchObject([{ status: code ? "error" : "success", error_code: code ?? null }]);
+    }
+  });
+});

@@ -1,0 +1,46 @@
+import fs from "node:fs";
+import path from "node:path";
+import { stripVTControlCharacters } from "node:util";
+import { spawn } from "node-pty";
+import { expect, onTestFinished } from "vitest";
+import { BIN, newFolder } from "./project.js";
+
+/** A PATH on which the built binary has this name. */
+export function pathWithTool(name = "apcore-cli") {
+  const folder = newFolder("bin");
+  fs.symlinkSync(BIN, path.join(folder, name));
+  return [folder, path.dirname(process.execPath), process.env.PATH].join(path.delimiter);
+}
+
+/** Runs a shell command in a pseudo-terminal. */
+export function openTerminal(project, command, { columns = 80, env = {} } = {}) {
+  const terminal = spawn("/bin/sh", ["-c", command], {
+    cols: columns,
+    rows: 50,
+    cwd: project.dir,
+    env: { ...project.env, PATH: pathWithTool(), TERM: "xterm", LANG: "C.UTF-8", ...env },
+  });
+  let raw = "";
+  let hasEnded = false;
+  terminal.onData((text) => {
+    raw += text;
+  });
+  const ended = new Promise((resolve) =>
+    terminal.onExit(({ exitCode, signal }) => {
+      hasEnded = true;
+      resolve(signal ? 128 + signal : exitCode);
+    }),
+  );
+  onTestFinished(() => void (hasEnded || terminal.kill("SIGKILL")));
+  const text = () => stripVTControlCharacters(raw).replaceAll("\r", "");
+  return {
+    ended,
+    text,
+    raw: () => raw,
+    type: (keys) => terminal.write(keys),
+    until: (pattern) => expect.poll(text).toMatch(pattern),
+    clear() {
+      raw = "";
+    },
+  };
+}
