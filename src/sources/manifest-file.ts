@@ -1,30 +1,23 @@
 // What one manifest defines and claims, read without running anything.
-import fs from "node:fs";
+
 import path from "node:path";
 import { readDisplay, shownName } from "../core/descriptor.js";
 import { loadError } from "../core/errors.js";
 import { asRecord, asText, type Fields } from "../core/values.js";
-import { MAX_FILE_BYTES } from "../input/documents.js";
-import { decodeText } from "../input/encoding.js";
 import { realPath } from "../store/files.js";
-import { type Stamps, statOf } from "../store/stamps.js";
+import type { Stamps } from "../store/stamps.js";
 import { findTarget, readBindings } from "./binding-file.js";
 import type { Manifest } from "./manifests.js";
+import { salvageText } from "./salvage.js";
 import type { Sources } from "./source.js";
 import { type Folder, isCodeFile } from "./walk.js";
 
 /** The values of a key in a file that does not parse. Its claims must hold all the same, or its guards would not. */
 function salvage(file: string, key: string): string[] {
-  try {
-    const text =
-      (statOf(file)?.size ?? 0) > 4 * MAX_FILE_BYTES ? "" : decodeText(fs.readFileSync(file), () => {});
-    const matches = text.matchAll(
-      new RegExp(`\\b${key}["']?\\s*:\\s*(?:"([^"\\n]+)|'([^'\\n]+)|([^\\s,}]+))`, "g"),
-    );
-    return [...matches].map(([, double, single, bare]) => (double ?? single ?? bare) as string);
-  } catch {
-    return [];
-  }
+  const pattern = new RegExp(`\\b${key}["']?\\s*:\\s*(?:"([^"\\n]+)|'([^'\\n]+)|([^\\s,}]+))`, "g");
+  return [...salvageText(file).matchAll(pattern)].map(
+    ([, double, single, bare]) => (double ?? single ?? bare) as string,
+  );
 }
 
 function nameModule(id: string, members: Fields): Manifest["modules"][number] {

@@ -1,23 +1,22 @@
-import fs from "node:fs";
 import { type ModuleError, notFoundError, reviseError } from "../core/errors.js";
 import { isModuleId, isWithinGroup } from "../core/ids.js";
 import type { LoadedModule, ModuleSummary } from "../core/module.js";
 import { countOf, didYouMean } from "../core/text.js";
 import { type Awaitable, isThenable, remember } from "../core/values.js";
 import type { Purpose } from "../loader/host.js";
-import { statOf } from "../store/stamps.js";
 import type { Catalog, Listing } from "./catalog.js";
 import { type Manifests, readManifestsFor } from "./manifests.js";
 import { candidatesOf, type Origin, originOfManifest } from "./origins.js";
+import { salvageText } from "./salvage.js";
 import { blame, type Sources } from "./source.js";
 import type { Problem, Survey, SurveyRules } from "./survey.js";
 import { filesAtOwnPath, isPathUnder } from "./walk.js";
 
-const declaresId = ({ file }: Problem, id: string): boolean =>
-  statOf(file)?.isFile() === true &&
-  new RegExp(`([iI]d\\s*[:=]\\s*["'\`])${id.replaceAll(".", "\\.")}["'\`]`).test(
-    fs.readFileSync(file, "utf8"),
-  );
+/** A file that failed to load has no IDs, but its text may show which one it meant to have. */
+function declaresId({ file }: Problem, id: string): boolean {
+  const declaration = new RegExp(`([iI]d\\s*[:=]\\s*["'\`])${id.replaceAll(".", "\\.")}["'\`]`);
+  return declaration.test(salvageText(file));
+}
 
 const failureToLoad = (id: string, error: ModuleError): ModuleError =>
   error.code === "MODULE_LOAD_ERROR"

@@ -37,6 +37,8 @@ const REASONS = new Map<unknown, string>([
   ["EACCES", "permission denied"],
   ["EISDIR", "it is a folder"],
   ["ENOTDIR", "a part of the path is not a folder"],
+  // What making a folder fails with when a file has its name.
+  ["EEXIST", "a part of the path is not a folder"],
   ["ENOSPC", "no space left on the disk"],
   ["EDQUOT", "the disk quota is used up"],
   ["EROFS", "the file system is read-only"],

@@ -26,12 +26,10 @@ const { typed } = fc.letrec((tie) => ({
   typed: fc.oneof(
     { maxDepth: 3 },
     scalar,
-    fc
-      .tuple(tie("typed"), fc.nat(3))
-      .map(([{ schema, value }, length]) => ({
-        schema: { type: "array", items: schema },
-        value: Array(length).fill(value),
-      })),
+    fc.tuple(tie("typed"), fc.nat(3)).map(([{ schema, value }, length]) => ({
+      schema: { type: "array", items: schema },
+      value: Array(length).fill(value),
+    })),
     objectOfPairs(tie("typed")),
   ),
 }));

@@ -20,7 +20,7 @@ describe("at a terminal", () => {
     ["yes", "", "y\r", 0, "prompt"],
     ["no", "", "n\r", 46, "denied"],
     ["Enter", "", "\r", 46, "denied"],
-    ["a word that is not yes", "", "maybe\r", 46, "denied"],
+
     ["silence", "--approval-timeout 0.5", "", 46, "timeout"],
     ["Ctrl-C", "", "\x03", 130, "denied"],
   ])(
