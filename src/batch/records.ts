@@ -29,8 +29,12 @@ function detectFormat(head: string, { name, format }: RecordRules): Format {
   // The first of some JSON lines may itself be an array, or no JSON at all.
   if (/^\s*\[/.test(head)) return /^\s*\[.*\]\s*[\r\n]\s*\{/.test(head) ? "lines" : "array";
   if (/^\s*\{\s*[\r\n]\s*"/.test(head)) return "values";
-  return claimed === "json" || /^\s*\{/m.test(head) ? "lines" : "csv";
+  return claimed === "json" || head.startsWith("{") || /^\s*\{\s*"[^"]/m.test(head) ? "lines" : "csv";
 }
+
+/** A first line that is an object decides, so that a slow pipe gets its first result at once. Else it takes two. */
+const showsFormat = (head: string): boolean =>
+  head.length > SNIFF_LENGTH || /^(\{.*\}|.+[\r\n]\s*\S.*)\s*[\r\n]/.test(head.trimStart());
 
 async function* replay(head: string, rest: AsyncIterator<string>): AsyncGenerator<string> {
   yield head;
@@ -85,8 +89,7 @@ export async function* readRecords(
     for (let isEnough = false; !isEnough; ) {
       const { value = "", done } = await decoded.next();
       head += value;
-      isEnough =
-        done === true || /\S.*[\r\n]/.test(head.slice(0, SNIFF_LENGTH)) || head.length > SNIFF_LENGTH;
+      isEnough = done === true || showsFormat(head);
     }
     const format = detectFormat(head.trimStart().slice(0, SNIFF_LENGTH), rules);
     const texts = replay(head, decoded);

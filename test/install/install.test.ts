@@ -1,0 +1,117 @@
+// The package as users get it: outside the checkout, with only what it declares.
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import path from "node:path";
+import { beforeAll, expect, test } from "vitest";
+import { findProgram } from "../support/programs.js";
+import { createProject, expectFailure, newFolder, ROOT, startProcess } from "../support/project.js";
+
+const MODULES = {
+  "extensions/math/add.ts": fs.readFileSync(path.join(ROOT, "examples/extensions/math/add.ts"), "utf8"),
+  "commands/image.ts": fs.readFileSync(path.join(ROOT, "examples/commands/image.ts"), "utf8"),
+};
+
+/** Without the variables of the npm that runs the tests, which would point it at the checkout. */
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^npm_(package|lifecycle|command|config_(local_)?prefix)/.test(name),
+  ),
+);
+const run = (cwd, command, ...words) =>
+  execFileSync(command, words, { cwd, env, encoding: "utf8", stdio: "pipe" });
+const install = (cwd, ...words) =>
+  run(cwd, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", ...words);
+
+async function expectToRunModules(program, extraEnv = {}) {
+  const project = createProject(MODULES);
+  const call = (line) =>
+    startProcess([program, ...line.split(" ")], { cwd: project.dir, env: { ...project.env, ...extraEnv } })
+      .ended;
+  for (const options of ["", " --sandbox"]) {
+    expect((await call(`math.add --a 5 --b 10${options}`)).json).toEqual({ sum: 15 });
+    expect((await call(`image.height --width 16${options}`)).json).toEqual({ width: 16, height: 9 });
+  }
+  expect((await call("doctor")).json.ok).toBe(true);
+  return call;
+}
+
+let tarball;
+let gitUrl;
+
+beforeAll(() => {
+  const packed = newFolder("packed");
+  run(ROOT, "npm", "pack", "--pack-destination", packed);
+  tarball = path.join(packed, fs.readdirSync(packed)[0]);
+
+  // A repository of the files as they are now, committed or not.
+  const repository = newFolder("repository");
+  const git = (...words) =>
+    run(ROOT, "git", "--git-dir", path.join(repository, ".git"), "--work-tree", ROOT, ...words);
+  run(repository, "git", "init");
+  git("add", "--all");
+  git("-c", "user.name=test", "-c", "user.email=test@example.com", "commit", "--message", "Snapshot");
+  gitUrl = `git+file://${repository}`;
+});
+
+test("from a tarball, it runs modules, and a program that imports it type-checks and runs", async () => {
+  const project = createProject({
+    "package.json": { private: true, type: "module" },
+    "tsconfig.json": {
+      compilerOptions: { strict: true, module: "nodenext", target: "es2022", types: ["node"] },
+    },
+    "main.ts": `import { Type } from "@sinclair/typebox";
+      import { type Context, createCli, Executor, EXIT_CODES, exitCodeForError, module, ModuleError, Registry } from "apcore-cli";
+      const registry = new Registry().register(module({
+        id: "twice",
+        description: "Double a number",
+        inputSchema: Type.Object({ n: Type.Number() }),
+        execute({ n }, context: Context) {
+          // @ts-expect-error n is a number
+          n.length;
+          if (!context.traceId) throw new ModuleError("NO_TRACE", "No trace.");
+          return n * 2;
+        },
+      }));
+      const executor = new Executor({ registry });
+      if ((await executor.call("twice").catch(exitCodeForError)) === EXIT_CODES.VALIDATION_FAILED)
+        await createCli({ registry, executor, progName: "mine" }).parseAsync();`,
+  });
+  install(project.dir, tarball, "@types/node@20");
+  const call = await expectToRunModules(project.path("node_modules/.bin/apcore-cli"));
+  expectFailure(await call("tasks list --queue redis://127.0.0.1:1"), 47, "npm install bullmq ioredis");
+  for (const shipped of ["man/apcore-cli.1", "completions/apcore-cli.bash", "dist/THIRD_PARTY_NOTICES.txt"])
+    expect(project.has(`node_modules/apcore-cli/${shipped}`), shipped).toBe(true);
+
+  expect(run(project.dir, "node_modules/.bin/tsc")).toBe("");
+  const program = startProcess([process.execPath, "main.js", "twice", "--n", "4"], {
+    cwd: project.dir,
+    env: project.env,
+  });
+  expect((await program.ended).json).toEqual({ result: 8 });
+});
+
+test("from a git URL, it runs modules", async () => {
+  const project = createProject({ "package.json": { private: true } });
+  install(project.dir, gitUrl);
+  await expectToRunModules(project.path("node_modules/.bin/apcore-cli"));
+});
+
+test.each([
+  ["a tarball", () => [tarball]],
+  ["a git URL", () => ["--install-links", gitUrl]],
+])("installed globally from %s, it runs modules", async (_, source) => {
+  const prefix = newFolder("prefix");
+  install(prefix, "--global", "--prefix", prefix, ...source());
+  await expectToRunModules(path.join(prefix, "bin/apcore-cli"));
+});
+
+test("the single executable runs modules with no Node on the PATH", async () => {
+  const executable = path.join(newFolder("executable"), "apcore-cli");
+  run(ROOT, "npm", "run", "package");
+  fs.copyFileSync(path.join(ROOT, "build/apcore-cli"), executable);
+  const tools = newFolder("tools");
+  await expectToRunModules(executable, { PATH: tools });
+  for (const tool of ["bwrap", "prlimit"].flatMap((name) => findProgram(name) ?? []))
+    fs.symlinkSync(tool, path.join(tools, path.basename(tool)));
+  await expectToRunModules(executable, { PATH: tools });
+});
