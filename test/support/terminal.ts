@@ -32,10 +32,19 @@ export function openTerminal(project, command, { columns = 80, env = {} } = {}) 
     }),
   );
   onTestFinished(() => void (hasEnded || terminal.kill("SIGKILL")));
-  const text = () => stripVTControlCharacters(raw).replaceAll("\r", "");
+  const plain = (output) => stripVTControlCharacters(output).replaceAll("\r", "");
+  const text = () => plain(raw);
   return {
     ended,
     text,
+    /** Without the lines that were erased, such as a progress bar. */
+    screen: () =>
+      plain(
+        raw
+          .split("\n")
+          .map((line) => line.split("\r\x1b[K").at(-1))
+          .join("\n"),
+      ),
     raw: () => raw,
     type: (keys) => terminal.write(keys),
     until: (pattern) => expect.poll(text).toMatch(pattern),
