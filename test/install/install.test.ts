@@ -35,8 +35,8 @@ async function expectToRunModules(program, extraEnv = {}) {
   return call;
 }
 
-let tarball;
-let gitUrl;
+let tarball = "";
+let gitUrl = "";
 
 beforeAll(() => {
   const packed = newFolder("packed");
