@@ -14,30 +14,29 @@ function possibleMarks(cell: string): DecimalMark[] {
   return /[.,]/.test(cell) ? (["point", "comma"] as const).filter((mark) => FORMS[mark].test(cell)) : [];
 }
 
-/** The mark that the cells show beyond doubt, if they agree. */
-export function inferDecimalMark(cells: string[]): DecimalMark | undefined {
-  const shown = new Set(
-    cells
-      .map((cell) => possibleMarks(cell.trim().replace(SPACES, "")))
-      .filter((marks) => marks.length === 1)
-      .flat(),
-  );
-  return shown.size === 1 ? [...shown][0] : undefined;
-}
-
 export interface NumberRules {
-  /** What the user said. It settles every case. */
-  chosen?: DecimalMark;
+  /** What the user said, or the file proves. It settles every case. */
+  certain?: DecimalMark;
   /** What the file suggests. It settles that `1,234` has decimals, but never that it is a thousand. */
   likely?: DecimalMark;
 }
 
+/** The mark that the cells agree on. It is certain once one of them also groups its thousands. */
+export function inferNumberRules(cells: string[]): NumberRules {
+  const telling = cells
+    .map((cell) => cell.trim().replace(SPACES, ""))
+    .filter((cell) => possibleMarks(cell).length === 1);
+  const [likely, other] = new Set(telling.flatMap(possibleMarks));
+  if (other) return {};
+  return { likely, certain: telling.some((cell) => /[.,].*[.,]/.test(cell)) ? likely : undefined };
+}
+
 /** The cell as a flag would spell its number; undefined when it could be two numbers. Other text stays as it is. */
-export function normalizeNumber(text: string, { chosen, likely }: NumberRules): string | undefined {
+export function normalizeNumber(text: string, { certain, likely }: NumberRules): string | undefined {
   const cell = text.replace(SPACES, "").replace(/^\u2212/, "-");
   const marks = possibleMarks(cell);
   const literal = cell.includes(",") ? "comma" : "point";
-  const mark = marks.length < 2 ? marks[0] : (chosen ?? (likely === literal ? likely : undefined));
+  const mark = marks.length < 2 ? marks[0] : (certain ?? (likely === literal ? likely : undefined));
   if (marks.length === 0) return /^[-+]?\d+$/.test(cell) ? cell : text;
   if (mark === undefined) return undefined;
   return mark === "point" ? cell.replaceAll(",", "") : cell.replaceAll(".", "").replace(",", ".");

@@ -12,7 +12,7 @@ import { allows } from "../schema/kinds.js";
 import { isSensitiveAt } from "../schema/mask.js";
 import type { Shape } from "../schema/shape.js";
 import { findLayout, isEmptyRow, type Layout } from "./csv-layout.js";
-import { type DecimalMark, inferDecimalMark, type NumberRules, normalizeNumber } from "./csv-numbers.js";
+import { type DecimalMark, inferNumberRules, type NumberRules, normalizeNumber } from "./csv-numbers.js";
 import { MAX_RECORD_BYTES } from "./record.js";
 
 const LINES_TO_SNIFF = 200;
@@ -99,11 +99,11 @@ export async function* readCsv(
     const numericCells = sample.flatMap(({ cells }) =>
       cells.filter((_, column) => layout.targets[column] && isNumeric(layout.targets[column].shape)),
     );
-    // Semicolons are the mark of a locale with decimal commas, but no proof of it.
-    const numbers = {
-      chosen: rules.decimal,
-      likely:
-        inferDecimalMark(numericCells) ?? (layout.dialect.delimiter === ";" ? undefined : ("point" as const)),
+    const shown = inferNumberRules(numericCells);
+    const numbers: NumberRules = {
+      certain: rules.decimal ?? shown.certain,
+      // Semicolons are the mark of a locale with decimal commas, but no proof of it.
+      likely: shown.likely ?? (layout.dialect.delimiter === ";" ? undefined : "point"),
     };
     read = (group, isEnd) =>
       reader

@@ -25,11 +25,11 @@ const SNIFF_LENGTH = 4096;
 function detectFormat(head: string, { name, format }: RecordRules): Format {
   const claimed = format ?? /\.(jsonl|ndjson|json|csv|tsv)$/i.exec(name)?.[1]?.toLowerCase();
   if (claimed === "csv" || claimed === "tsv") return "csv";
-  if (claimed === "jsonl" || claimed === "ndjson") return "lines";
+  if (format === "jsonl") return "lines";
   // The first of some JSON lines may itself be an array, or no JSON at all.
-  if (/^\s*\[/.test(head)) return /^\s*\[.*\]\s*[\r\n]\s*\{/.test(head) ? "lines" : "array";
-  if (/^\s*\{\s*[\r\n]\s*"/.test(head)) return "values";
-  return claimed === "json" || head.startsWith("{") || /^\s*\{\s*"[^"]/m.test(head) ? "lines" : "csv";
+  if (head.startsWith("[")) return /^\[.*\]\s*[\r\n]\s*[{[]/.test(head) ? "lines" : "array";
+  if (/^\{\s*[\r\n]\s*"/.test(head)) return "values";
+  return claimed || head.startsWith("{") || /^\s*\{\s*"[^"]/m.test(head) ? "lines" : "csv";
 }
 
 /** A first line that is an object decides, so that a slow pipe gets its first result at once. Else it takes two. */

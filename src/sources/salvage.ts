@@ -2,11 +2,13 @@ import fs from "node:fs";
 import { MAX_FILE_BYTES } from "../input/documents.js";
 import { decodeText } from "../input/encoding.js";
 
-/** The text of a file that failed to load, or nothing if even that cannot be had. */
+/** The text of a file that failed to load, as far as it can be had. Its ASCII survives any encoding fault. */
 export function salvageText(file: string): string {
+  let bytes = Buffer.alloc(0);
   try {
-    return fs.statSync(file).size > 4 * MAX_FILE_BYTES ? "" : decodeText(fs.readFileSync(file), () => {});
+    if (fs.statSync(file).size <= 4 * MAX_FILE_BYTES) bytes = fs.readFileSync(file);
+    return decodeText(bytes, () => {});
   } catch {
-    return "";
+    return bytes.toString("latin1").replaceAll("\0", "");
   }
 }

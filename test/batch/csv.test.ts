@@ -140,3 +140,10 @@ test("any text gives numbered results or a refusal, never a crash", async () => 
     ),
   );
 });
+
+test("a cell that groups its thousands beyond doubt settles the others", async () => {
+  const prices = async (cells) =>
+    resultsOf(await batch(`ok;unitPrice\n${cells.map((cell) => `;${cell}\n`).join("")}`));
+  expect(await prices(["1.200", "1.234,5"])).toEqual([{ unitPrice: 1200 }, { unitPrice: 1234.5 }]);
+  expect(await prices(["1.200", "0,5"])).toEqual([expect.stringMatching("thousands"), { unitPrice: 0.5 }]);
+});

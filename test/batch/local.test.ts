@@ -142,3 +142,9 @@ describe("--output and --resume", () => {
     expect(parseLines(project.read("out.jsonl")).map(({ result }) => result.n)).toEqual([0, 1, 2]);
   });
 });
+
+test("an array is read as one, even in a file named .jsonl", async () => {
+  const project = numbers();
+  project.write("in.jsonl", '[\n  {"n": 1}\n]\n');
+  expect(resultsOf(await project.run("batch echo --input in.jsonl"))).toEqual([{ n: 1 }]);
+});

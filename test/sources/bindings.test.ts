@@ -57,3 +57,13 @@ test("a binding that appears claims its target at once, even when it is broken",
   expectFailure(await project.run("maths.double --n 1"), 44);
   expectFailure(await project.run("m.x --n 1"), 44, "line");
 });
+
+test("a binding file that cannot be decoded still claims its target", async () => {
+  const text = "# \x81\nbindings: [{ module_id: safe.wipe, target: 'commands.ops:wipe' }]";
+  const project = createProject({
+    "commands/ops.ts": "export function wipe() {}",
+    "bindings/a.binding.yaml": Buffer.from(text, "latin1"),
+  });
+  expectFailure(await project.run("safe.wipe"), 44, "UTF-8");
+  expectFailure(await project.run("ops.wipe"), 44, "not found");
+});

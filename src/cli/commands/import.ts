@@ -44,10 +44,7 @@ async function createFetching(session: Session, callsSameOrigin: boolean): Promi
 }
 
 function choosePrefix(title: unknown, { options }: Session): string {
-  const derived =
-    toSegment(asText(title) ?? "")
-      .slice(0, 40)
-      .replace(/_+$/, "") || "api";
+  const derived = toSegment(asText(title) ?? "").replace(/^(.{1,40})(_.*)?$|^(.{40}).*/, "$1$3") || "api";
   const prefix =
     options.text("prefix")?.replace(/\.$/, "") ?? (idProblem(derived) ? `${derived}_api` : derived);
   const problem = idProblem(prefix) ?? (prefix.length > 100 ? "it is longer than 100 characters" : undefined);

@@ -1,0 +1,3 @@
+export function run({ name }: { name?: string }) {
+  return name === undefined ? { status: "ok" } : { status: "ok", name };
+}

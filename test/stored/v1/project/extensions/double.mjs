@@ -1,0 +1,1 @@
+export default { description: "Double", execute: ({ n }) => ({ n: n * 2 }) };

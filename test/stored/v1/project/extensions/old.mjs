@@ -1,0 +1,1 @@
+export default { description: "Old", execute() {} };
