@@ -26,6 +26,12 @@ const ISOLATION =
 /** What Node takes beside its heap, in threads' stacks and code. */
 const RUNTIME_OVERHEAD_MB = 160;
 
+/** Newer V8s map their whole range for code as writable, and a limit on data counts that. */
+function codeRangeBytes(): number {
+  const ranges = [...fs.readFileSync("/proc/self/maps", "latin1").matchAll(/^(\w+)-(\w+) rwxp/gm)];
+  return Math.max(0, ...ranges.map(([, start, end]) => Number(`0x${end}`) - Number(`0x${start}`)));
+}
+
 export interface Tools {
   bubblewrap?: string;
   prlimit?: string;
@@ -91,7 +97,12 @@ export function confine(
   ];
   // A limit on address space would crash Node, which reserves far more than it uses.
   const limit = prlimit
-    ? [prlimit, `--data=${(policy.memoryMb + RUNTIME_OVERHEAD_MB) * MIB}`, "--core=0", "--"]
+    ? [
+        prlimit,
+        `--data=${(policy.memoryMb + RUNTIME_OVERHEAD_MB) * MIB + codeRangeBytes()}`,
+        "--core=0",
+        "--",
+      ]
     : [];
   const homes = process.platform === "win32" ? { USERPROFILE: home, TEMP: home, TMP: home } : {};
   return {
