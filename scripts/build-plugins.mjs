@@ -42,3 +42,17 @@ export const asciiOnly = {
     for (const chunk of Object.values(chunks)) chunk.code = chunk.code.replace(/[\u0080-\uffff]/g, toEscape);
   },
 };
+
+const PLAIN_EXPORT = /^exports\.([\w$]+) = ([\w$.]+);$/gm;
+
+/** Only chunks that load later read the hot path's exports, so a warm call need not gather them. */
+export const lazyMainExports = {
+  name: "lazy-main-exports",
+  renderChunk(code, { fileName }) {
+    if (fileName !== "main.cjs") return null;
+    const members = [...code.matchAll(PLAIN_EXPORT)].map(([, name, value]) => `${name}: ${value}`);
+    return `${code.replace(PLAIN_EXPORT, "")}
+      let gathered;
+      Object.defineProperty(module, "exports", { get: () => (gathered ??= { __proto__: exports, ${members.join(", ")} }) });`;
+  },
+};

@@ -6,8 +6,9 @@ import { createRequire } from "node:module";
 import path from "node:path";
 import { build } from "rolldown";
 import { buildInfo, DIST, manifest, ROOT } from "./build-info.mjs";
-import { asciiOnly, deferChildProcess, plainBindings } from "./build-plugins.mjs";
+import { asciiOnly, deferChildProcess, lazyMainExports, plainBindings } from "./build-plugins.mjs";
 import { writeNotices } from "./notices.mjs";
+import { precompileFirstCall } from "./precompile.mjs";
 
 const require = createRequire(import.meta.url);
 const info = buildInfo();
@@ -32,7 +33,7 @@ const bundle = (input, { external = [], ...output } = {}) =>
       target: "node20",
       define: { BUILD: JSON.stringify({ ...info, isBundled: true }), "import.meta.dirname": "__dirname" },
     },
-    plugins: [deferChildProcess, plainBindings, asciiOnly, recordFiles],
+    plugins: [deferChildProcess, plainBindings, lazyMainExports, asciiOnly, recordFiles],
     // Its notes on how chunks might be merged are of no use to someone who is installing the tool.
     onLog: (level, log, report) =>
       log.code === "INEFFECTIVE_CHUNK_OPTIMIZATION" ? undefined : report(level, log),
@@ -93,18 +94,13 @@ const common = "any array boolean enum integer literal null number object option
   .map((name) => typeboxFile(`type/${name}/${name}.mjs`));
 const commonEntry = path.join(DIST, "typebox-common.mjs");
 fs.writeFileSync(commonEntry, common.map((file) => `export * from ${JSON.stringify(file)};`).join("\n"));
+await bundle({ "typebox-common": commonEntry }, { minify: true });
 await bundle(
   {
     typebox: typeboxFile("index.mjs"),
-    "typebox-common": commonEntry,
     ...Object.fromEntries(parts.map((part) => [`typebox-${part}`, typeboxFile(`${part}/index.mjs`)])),
   },
-  {
-    chunkFileNames: "typebox-[hash].cjs",
-    esModule: true,
-    minify: true,
-    codeSplitting: { groups: [{ name: "common", test: (id) => common.includes(id) }] },
-  },
+  { chunkFileNames: "typebox-[hash].cjs", esModule: true, minify: true },
 );
 fs.rmSync(commonEntry);
 
@@ -112,4 +108,5 @@ const tsc = require.resolve("typescript/bin/tsc");
 execFileSync(process.execPath, [tsc, "-p", "tsconfig.types.json"], { cwd: ROOT, stdio: ["ignore", 2, 2] });
 keepPublicTypes(path.join(DIST, "types"));
 writeNotices(bundledFiles, path.join(DIST, "THIRD_PARTY_NOTICES.txt"));
+precompileFirstCall(info.id);
 fs.writeFileSync(path.join(DIST, "build-id"), info.id);

@@ -2,7 +2,6 @@
 // take longer than all the rest of a warm call.
 
 import fs from "node:fs";
-import path from "node:path";
 import vm from "node:vm";
 import { isBuiltIn } from "./cli/built-in-names.js";
 import { findCacheFolder, readSealed, seal } from "./store/cache-folder.js";
@@ -23,8 +22,17 @@ const cacheFolder = findCacheFolder(process.env);
 const loaded = new Map<string, { exports: unknown }>();
 const unsaved = new Map<string, vm.Script>();
 
-const cacheFileOf = (name: string): string =>
-  `${cacheFolder}/${BUILD.id}/v8-${process.version}-${process.arch}-${kindOfRun}-${name}`;
+const isFirstRun = !cacheFolder || !fs.existsSync(`${cacheFolder}/${BUILD.id}`);
+
+const compiledName = (name: string): string => `v8-${process.version}-${process.arch}-${kindOfRun}-${name}`;
+const cacheFileOf = (name: string): string => `${cacheFolder}/${BUILD.id}/${compiledName(name)}`;
+
+/** With no cache yet, what the build has compiled, if it was made with this version of Node. */
+function readCompiled(name: string): Buffer | undefined {
+  if (!isFirstRun) return readSealed(cacheFileOf(name));
+  const shipped = `${import.meta.dirname}/${compiledName(name)}.bin`;
+  return fs.existsSync(shipped) ? fs.readFileSync(shipped) : undefined;
+}
 
 function saveCompiled(): void {
   try {
@@ -41,23 +49,22 @@ function saveCompiled(): void {
 function load(specifier: string): unknown {
   if (!specifier.startsWith("./")) return process.getBuiltinModule(specifier) ?? require(specifier);
   const name = specifier.slice("./".length);
-  const known = loaded.get(name);
-  if (known) return known.exports;
+  return (loaded.get(name) ?? evaluate(name)).exports;
+}
 
+function evaluate(name: string): { exports: unknown } {
   const module = { exports: {} };
-  const filename = import.meta.dirname + path.sep + name;
-  const cachedData = cacheFolder ? readSealed(cacheFileOf(name)) : undefined;
-  const script = new vm.Script(
-    `(function (exports, require, module, __dirname) {${fs.readFileSync(filename, "latin1")}\n})`,
-    { filename, cachedData },
-  );
+
+  const cachedData = readCompiled(name);
+  const source = `(function (exports, require, module, __dirname) {${fs.readFileSync(`${import.meta.dirname}/${name}`, "latin1")}\n})`;
+  // The name is kept in the compiled form, which may be shipped, so it is no path of this machine.
+  const script = new vm.Script(source, { filename: `apcore-cli/dist/${name}`, cachedData });
   if (!cachedData || script.cachedDataRejected) unsaved.set(name, script);
   loaded.set(name, module);
   script.runInThisContext()(module.exports, load, module, import.meta.dirname);
-  return module.exports;
+  return module;
 }
 
 // A first run is slow enough as it is, and would save the code of its own compiling. One that fails stops short.
-const isFirstRun = !cacheFolder || !fs.existsSync(`${cacheFolder}/${BUILD.id}`);
 if (!isFirstRun) process.on("exit", (code) => code === 0 && saveCompiled());
-load("./main.cjs");
+evaluate("main.cjs");

@@ -95,11 +95,13 @@ export class Context {
   }
 }
 
+const traceWords = new Uint32Array(4);
+const traceBytes = Buffer.from(traceWords.buffer);
+
 /** A trace ID must be unique, not secret, and `node:crypto` is slow to load. */
 export function createTraceId(): string {
-  let id = "";
-  for (let part = 0; part < 8; part++) id += ((Math.random() * 0x10000) | 0x10000).toString(16).slice(1);
-  return id;
+  for (let index = 0; index < traceWords.length; index++) traceWords[index] = Math.random() * 2 ** 32;
+  return traceBytes.toString("hex");
 }
 
 /** The trace ID of a valid W3C `traceparent` value. */

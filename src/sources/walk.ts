@@ -2,7 +2,6 @@
 import fs from "node:fs";
 import path from "node:path";
 import { toIdPart } from "../core/ids.js";
-import { compareText } from "../core/values.js";
 import { realPath } from "../store/files.js";
 import { type Stamps, statOf, track } from "../store/stamps.js";
 
@@ -15,7 +14,8 @@ const isSkipped = (name: string): boolean => name[0] === "." || name[0] === "_" 
 
 export const isCodeFile = (name: string): boolean =>
   /\.(m?ts|[mc]?js)$/.test(name) && !/\.d\.m?ts$|\.(test|spec)\./.test(name);
-export const isBindingFile = (name: string): boolean => /\.binding\.ya?ml$/.test(name);
+export const isBindingFile = (name: string): boolean =>
+  name.endsWith(".binding.yaml") || name.endsWith(".binding.yml");
 export const isManifest = (name: string): boolean => name === "module.json" || isBindingFile(name);
 
 export const stemOf = (name: string): string => name.slice(0, name.lastIndexOf("."));
@@ -52,7 +52,7 @@ function list(
   } catch (error) {
     onProblem?.(folder, error);
   }
-  return { file: names.file.sort(compareText), folder: names.folder.sort(compareText) };
+  return { file: names.file.sort(), folder: names.folder.sort() };
 }
 
 export function walk(

@@ -1,5 +1,5 @@
 import { remember } from "../core/values.js";
-import type { AuditLine } from "../guards/audit/log.js";
+import type { AuditLine } from "../guards/audit/line.js";
 import { MODULE_ID, type SystemContext, type SystemModule } from "./context.js";
 import { assertExists, projectHistory, Tally } from "./history.js";
 

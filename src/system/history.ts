@@ -2,7 +2,8 @@
 import { codeOf } from "../core/errors.js";
 import { assertModuleId } from "../core/ids.js";
 import { remember } from "../core/values.js";
-import { type AuditLine, auditFileOf } from "../guards/audit/log.js";
+import type { AuditLine } from "../guards/audit/line.js";
+import { auditFileOf } from "../guards/audit/log.js";
 import { newestFirst, type TimedLine } from "../guards/audit/reader.js";
 import type { SystemContext } from "./context.js";
 

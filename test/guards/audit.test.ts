@@ -1,9 +1,10 @@
-import { createHmac } from "node:crypto";
+import { createHmac, randomBytes } from "node:crypto";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { createFingerprint } from "../../src/guards/audit/fingerprint.js";
 import { newestFirst, oldestFirst } from "../../src/guards/audit/reader.js";
 import { skipUnless } from "../support/programs.js";
 import { echoProject, expectFailure, newFolder } from "../support/project.js";
@@ -111,5 +112,22 @@ test("among any garbage, both directions read exactly the sound lines", () => {
       expect([...newestFirst(file)].map(({ line }) => line)).toEqual(expected.toReversed());
     }),
     100,
+  );
+});
+
+test("every way of hashing gives Node's own HMAC", async () => {
+  const key = randomBytes(32);
+  const longUsed = createFingerprint(key);
+  longUsed("x".repeat(20_000));
+  await check(
+    fc.property(
+      fc.string({ unit: "binary", maxLength: 3 }),
+      fc.constantFrom(1, 341, 1024, 1025),
+      (piece, count) => {
+        const text = piece.repeat(count);
+        const expected = createHmac("sha256", key).update(text).digest("hex");
+        expect([createFingerprint(key)(text), longUsed(text)]).toEqual([expected, expected]);
+      },
+    ),
   );
 });

@@ -1,7 +1,8 @@
 import { usageError } from "../../core/errors.js";
 import { stringifyJson } from "../../core/json.js";
 import { matchesWildcard, quoteValue } from "../../core/text.js";
-import { type AuditLine, auditFileOf } from "../../guards/audit/log.js";
+import type { AuditLine } from "../../guards/audit/line.js";
+import { auditFileOf } from "../../guards/audit/log.js";
 import { newestFirst, oldestFirst, type TimedLine } from "../../guards/audit/reader.js";
 import { periodMs } from "../../system/history.js";
 import type { BuiltIn } from "../built-ins.js";

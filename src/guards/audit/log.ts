@@ -1,33 +1,13 @@
 import path from "node:path";
 import type { Config } from "../../config/config.js";
-import { configError, exitCodeForError } from "../../core/errors.js";
-import { MAX_ID_LENGTH } from "../../core/ids.js";
-import { canonicalJson, stringifyJson } from "../../core/json.js";
+import { configError } from "../../core/errors.js";
+import { canonicalJson } from "../../core/json.js";
 import type { Warn } from "../../core/logger.js";
 import type { Auditor, CallRecord } from "../../core/ports.js";
-import { truncate } from "../../core/text.js";
-import type { Fields } from "../../core/values.js";
 import { type Environment, fileProblem, stateFolder } from "../../store/files.js";
 import { createFingerprint, type Fingerprint, readAuditKey } from "./fingerprint.js";
+import { LineFormatter } from "./line.js";
 import { LineFile } from "./line-file.js";
-
-/** One line of the log. The other apcore CLIs write the first seven members. */
-export interface AuditLine {
-  timestamp: string;
-  user: string;
-  module_id: string;
-  input_hash: string;
-  status: "success" | "error";
-  exit_code: number;
-  duration_ms: number;
-  trace_id?: string;
-  project?: string;
-  caller_id?: string | null;
-  error_code?: string | null;
-  approval?: string | null;
-  acl_rule?: string | null;
-  change?: Fields;
-}
 
 export const auditFileOf = (config: Config, env: Environment): string =>
   config.get("audit.path") ?? path.join(stateFolder(env), "audit.jsonl");
@@ -36,18 +16,19 @@ const MAX_GATHERED_LENGTH = 64_000;
 
 export class AuditLog implements Auditor {
   readonly #file: LineFile;
+  readonly #formatter: LineFormatter;
   readonly #isRequired: boolean;
   #fingerprint: Fingerprint | undefined;
   #pending = "";
   #isGathering = false;
-  #clock = { ms: 0, text: "" };
 
   constructor(
-    private readonly config: Config,
+    readonly config: Config,
     private readonly env: Environment,
     private readonly warn: Warn,
   ) {
     this.#file = new LineFile(auditFileOf(config, env));
+    this.#formatter = new LineFormatter(config.projectFolder);
     this.#isRequired = config.get("audit.required");
   }
 
@@ -73,25 +54,8 @@ export class AuditLog implements Auditor {
   }
 
   record(call: CallRecord): void {
-    const { error } = call;
-    const line: AuditLine = {
-      timestamp: this.#timestamp(),
-      user: call.identity.id,
-      module_id: truncate(String(call.moduleId), MAX_ID_LENGTH),
-      input_hash: call.inputHash,
-      status: error && error.code !== "OUTPUT_CLOSED" ? "error" : "success",
-      exit_code: error ? exitCodeForError(error) : 0,
-      duration_ms: Math.round(call.durationMs),
-      trace_id: call.traceId,
-      project: this.config.projectFolder,
-      caller_id: call.callerId,
-      error_code: error ? truncate(error.code, 100) : null,
-      approval: call.approval ?? null,
-      acl_rule: call.aclRule ?? null,
-      change: call.change,
-    };
     const isFirst = this.#pending === "";
-    this.#pending += `${stringifyJson(line)}\n`;
+    this.#pending += this.#formatter.format(call);
     if (!this.#isGathering || this.#pending.length > MAX_GATHERED_LENGTH) this.flush();
     else if (isFirst) setImmediate(() => this.flush());
   }
@@ -120,12 +84,6 @@ export class AuditLog implements Auditor {
 
   #describe(error: unknown): string {
     return `Cannot write the audit log ${this.#file.file}: ${fileProblem(error)}.`;
-  }
-
-  #timestamp(): string {
-    const ms = Date.now();
-    if (ms !== this.#clock.ms) this.#clock = { ms, text: new Date(ms).toISOString() };
-    return this.#clock.text;
   }
 
   #readKey(): Buffer {

@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { codeOf, configError } from "../../core/errors.js";
 import { isRecord } from "../../core/values.js";
 import { fileProblem } from "../../store/files.js";
-import type { AuditLine } from "./log.js";
+import type { AuditLine } from "./line.js";
 
 const BLOCK_BYTES = 64 * 1024;
 const MAX_LINE_BYTES = 16 * BLOCK_BYTES;
