@@ -39,7 +39,8 @@ async function settingsPage(file) {
     "| --- | --- | --- | --- | --- |",
     ...rows,
   ].join("\n");
-  return fs.readFileSync(path.join(ROOT, file), "utf8").replace(/^\| Key \|.*(\n\|.*)*/m, () => table);
+  const [prose] = fs.readFileSync(path.join(ROOT, file), "utf8").split(/^\| Key /m);
+  return `${prose}${table}\n`;
 }
 
 const { BUILT_IN_SPECS } = await importSource("src/cli/specs/index.ts");

@@ -8,7 +8,7 @@ import { parseDocument, readBytes, readStream, TooLarge } from "../input/documen
 import { type BigIntegers, kindOf } from "../input/problem.js";
 import type { Session } from "./session.js";
 
-export const MAX_INPUT_BYTES = 10 * MIB;
+const MAX_INPUT_BYTES = 10 * MIB;
 const MAX_LARGE_INPUT_BYTES = 256 * MIB;
 
 export async function readInput(

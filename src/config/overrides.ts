@@ -7,7 +7,7 @@ import type { Document } from "../input/documents.js";
 import { readSettings, type Values } from "./file.js";
 import { KEYS, settingOf } from "./keys.js";
 
-export const OVERRIDES_VERSION = 1;
+const OVERRIDES_VERSION = 1;
 
 export interface StoredOverrides {
   version: number;

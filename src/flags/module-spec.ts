@@ -50,7 +50,7 @@ function describeFlag(name: string, property: string, shape: Shape, textLimit: n
   };
 }
 
-export function flagsOf(root: Shape, textLimit: number): OptionSpec[] {
+function flagsOf(root: Shape, textLimit: number): OptionSpec[] {
   let nestedCount = 0;
   const visit = (shape: Shape, prefix: string, within: Shape[], areOutersRequired: boolean): OptionSpec[] =>
     [...shape.names].flatMap((property) => {

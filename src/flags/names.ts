@@ -52,7 +52,7 @@ export interface Target {
   shape: Shape;
 }
 
-export const mayBeObject = ({ kinds }: Shape): boolean => !kinds || kinds.has("object");
+const mayBeObject = ({ kinds }: Shape): boolean => !kinds || kinds.has("object");
 
 /** An object that declares properties takes no others as flags, since a typo would pass for one. */
 const takesAnyKey = (shape: Shape): boolean =>

@@ -67,7 +67,7 @@ function refuse(shape: Shape, text: string, reading: Reading): never {
   throw usageError(`${name} must be ${expected}${isHidden ? "" : `, got ${quoteValue(text)}`}.`, suggestion);
 }
 
-export function readValue(shape: Shape, text: string, reading: Reading): unknown {
+function readValue(shape: Shape, text: string, reading: Reading): unknown {
   const { kinds } = shape;
   if (!kinds) {
     const json = tryJson(text, reading);

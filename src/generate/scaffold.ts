@@ -27,7 +27,7 @@ const RESERVED_WORDS =
   );
 
 /** `get_user` is written `getUser`, where that reads back as the same ID. */
-export function functionNameOf(segment: string): string {
+function functionNameOf(segment: string): string {
   const camel = segment.replace(/_([a-z])/g, (_, letter) => letter.toUpperCase());
   return splitWords(camel).join("_") === segment ? camel : segment;
 }

@@ -56,7 +56,7 @@ export function hasUtf8Sequences(bytes: Buffer): boolean {
 }
 
 export const WINDOWS_1252_WARNING = "is not UTF-8 and was read as Windows-1252";
-export const mixedEncodings = () =>
+const mixedEncodings = () =>
   new InputProblem("it mixes UTF-8 with bytes of another encoding; save it as UTF-8");
 export const brokenUtf16 = () => new InputProblem("it starts as UTF-16 but is cut off or damaged");
 

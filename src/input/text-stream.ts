@@ -11,7 +11,7 @@ import {
 } from "./encoding.js";
 
 /** Stands for bytes that are not in the stream's encoding, so that only their record fails. No decoder yields it. */
-export const UNREADABLE = "\udfff";
+const UNREADABLE = "\udfff";
 
 export const isUnreadable = (text: string): boolean => text.includes(UNREADABLE) && /\p{Cs}/u.test(text);
 

@@ -3,7 +3,7 @@ import type { Redis } from "ioredis";
 import { usageError } from "../../core/errors.js";
 import { isSuccessLine } from "../record.js";
 
-export const RETENTION_SECONDS = 7 * 24 * 3600;
+const RETENTION_SECONDS = 7 * 24 * 3600;
 
 const INDEX_KEY = "apcore:batches:v1";
 const keysOf = (id: string) =>

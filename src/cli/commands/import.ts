@@ -44,6 +44,7 @@ async function createFetching(session: Session, callsSameOrigin: boolean): Promi
 }
 
 function choosePrefix(title: unknown, { options }: Session): string {
+  // Cut between words.
   const derived = toSegment(asText(title) ?? "").replace(/^(.{1,40})(_.*)?$|^(.{40}).*/, "$1$3") || "api";
   const prefix =
     options.text("prefix")?.replace(/\.$/, "") ?? (idProblem(derived) ? `${derived}_api` : derived);

@@ -1,7 +1,7 @@
 import type { CommandSpec, OptionSpec } from "../../flags/spec.js";
 import { OUTPUT } from "./shared.js";
 
-export const SHELLS = ["bash", "zsh", "fish", "elvish", "powershell"] as const;
+const SHELLS = ["bash", "zsh", "fish", "elvish", "powershell"] as const;
 
 const FORCE: OptionSpec = { name: "force", short: "f", description: "Overwrite what exists" };
 

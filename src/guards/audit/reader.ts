@@ -18,7 +18,7 @@ export interface TimedLine {
 }
 
 /** Undefined for a torn or foreign line. */
-export function parseAuditLine(text: string): TimedLine | undefined {
+function parseAuditLine(text: string): TimedLine | undefined {
   try {
     const line = JSON.parse(text.trim());
     const timeMs =

@@ -5,5 +5,5 @@ settings:
 disabled:
   old:
     reason: Replaced
-    at: "2026-12-20T18:08:59.614Z"
-reloaded_at: "2026-12-20T18:09:00.577Z"
+    at: '2026-12-20T18:08:59.614Z'
+reloaded_at: '2026-12-20T18:09:00.577Z'

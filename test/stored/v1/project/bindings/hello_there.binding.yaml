@@ -1,4 +1,4 @@
-spec_version: "1.0"
+spec_version: '1.0'
 bindings:
   - module_id: hello.there
     target: ./hello_there.ts:run
@@ -8,4 +8,4 @@ bindings:
       properties:
         name:
           type: string
-          description: "An example of an argument: try --name."
+          description: 'An example of an argument: try --name.'

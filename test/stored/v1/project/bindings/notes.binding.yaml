@@ -1,5 +1,5 @@
 # Written by apcore-cli import, which replaces it unless it has been edited. Checksum: eff615a514366593
-spec_version: "1.0"
+spec_version: '1.0'
 http:
   base_url: http://127.0.0.1:1
   auth:
