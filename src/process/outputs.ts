@@ -5,6 +5,8 @@ import type { Io, Output } from "../runtime/io.js";
 import { fileProblem, writeFully } from "../store/files.js";
 
 const LINE_FEED = 0x0a;
+/** What an erased progress bar and an answered prompt end with. On a screen, they leave no line to end. */
+const BLANK_LINE_ENDINGS = ["\x1b[K", "\x1b[?25h"];
 
 export function isTerminal(descriptor: number): boolean {
   try {
@@ -60,14 +62,13 @@ export function createStderr(): Io["stderr"] {
   const { write } = output;
   let isInLine = false;
   const note = (text: unknown) => {
-    const bytes = text as string | Uint8Array;
-    if (bytes?.length > 0)
-      isInLine =
-        typeof bytes === "string"
-          ? !bytes.endsWith("\n") && !bytes.endsWith("\x1b[K")
-          : bytes.at(-1) !== LINE_FEED;
+    const written = text as string | Uint8Array;
+    if (!(written?.length > 0)) return;
+    const isBlank = BLANK_LINE_ENDINGS.some(
+      (ending) => typeof written === "string" && written.endsWith(ending),
+    );
+    isInLine = !(written.at(-1) === "\n" || written.at(-1) === LINE_FEED || (isBlank && output.isTerminal));
   };
-
   const original = Object.getOwnPropertyDescriptor(process, "stderr")?.get;
   const adopt = () => {
     const stream: NodeJS.WriteStream & { _handle?: { setBlocking?(is: boolean): void } } =

@@ -41,7 +41,7 @@ describe("at a terminal", () => {
       expect(terminal.raw().lastIndexOf("\x1b[?25l")).toBeLessThanOrEqual(
         terminal.raw().lastIndexOf("\x1b[?25h"),
       );
-      expect(terminal.text()).not.toMatch("hunter2");
+      expect(terminal.text()).not.toMatch(/hunter2|\n\nError/);
       expect(project.audit()).toMatchObject([{ exit_code: code, approval }]);
     },
   );
