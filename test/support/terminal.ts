@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { stripVTControlCharacters } from "node:util";
-import { spawn } from "node-pty";
+import { spawn } from "@lydell/node-pty";
 import { expect, onTestFinished } from "vitest";
 import { BIN, newFolder } from "./project.js";
 
