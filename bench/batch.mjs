@@ -35,7 +35,7 @@ const batchOf = (file) => ({
 
 report(
   "100,000 records, to a script that parses and prints them",
-  compare(batchOf("small.jsonl"), project.node("bare.cjs"), 7),
+  compare(batchOf("small.jsonl"), project.node("bare.cjs"), 15),
   { atMost: 10 },
 );
 assert.equal(countLines(auditFile(project)), 1e5);

@@ -15,7 +15,7 @@ const guarded = projectOfSize(8, {
   "acl/global_acl.yaml": "rules:\n  - { callers: ['@external'], targets: ['math.*'], effect: allow }\n",
 });
 
-report("Warm call, 8 modules", toNode(plain.cli(...CALL), 61), { atMost: 1.45 });
+report("Warm call, 8 modules", toNode(plain.cli(...CALL), 201), { atMost: 1.45 });
 report("  its peak memory", peakMemory(plain.cli(...CALL)), { atMost: 60 });
 report("Warm call of a plain function", toNode(small.cli("calc.add", ...CALL.slice(1))), { atMost: 1.6 });
 report("Warm call of a binding", toNode(small.cli("bound.add", ...CALL.slice(1))), { atMost: 1.6 });

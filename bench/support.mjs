@@ -78,7 +78,7 @@ export const lastOutput = () => fs.readFileSync(path.join(scratch, "output"), "u
 export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
 /** The ratio of two medians. The runs alternate, so a busy moment slows both alike. */
-export function compare(command, baseline, rounds = 31) {
+export function compare(command, baseline, rounds = 61) {
   for (let warmUp = 0; warmUp < (rounds > 5 ? 2 : 1); warmUp++) time(command);
   const pairs = Array.from({ length: rounds }, () => [time(baseline), time(command)]);
   const [baseMs, ms] = [0, 1].map((side) => median(pairs.map((pair) => pair[side])));

@@ -49,7 +49,8 @@ export async function runLocally(batch: LocalBatch): Promise<void> {
 
   const finish = (index: number, line: string | undefined) => {
     running--;
-    if (line !== undefined) waiting.set(index, line);
+    if (line !== undefined && index === sink.count) sink.add(line);
+    else if (line !== undefined) waiting.set(index, line);
     hasFailed ||= batch.failsFast && line !== undefined && !isSuccessLine(line);
     for (let next = waiting.get(sink.count); next !== undefined; next = waiting.get(sink.count)) {
       waiting.delete(sink.count);

@@ -28,6 +28,9 @@ export interface Plan {
   journal?: Journal;
 }
 
+/** Few enough records for them to be done with before the garbage collector has to move them. */
+const READ_BYTES = 16 * 1024;
+
 const NEEDS = [
   ["resume", "output"],
   ["detach", "queue"],
@@ -151,7 +154,7 @@ export async function planBatch(module: LoadedModule, flags: Fields, session: Se
 
   let [before, taken] = [0, 0];
   async function* readCounting(): AsyncGenerator<Buffer> {
-    for await (const bytes of file ? fs.createReadStream(file) : io.stdin()) {
+    for await (const bytes of file ? fs.createReadStream(file, { highWaterMark: READ_BYTES }) : io.stdin()) {
       [before, taken] = [taken, taken + bytes.length];
       yield bytes;
     }
