@@ -1,4 +1,5 @@
 import { generateKeyPairSync } from "node:crypto";
+import fs from "node:fs";
 import http from "node:http";
 import net from "node:net";
 import { text } from "node:stream/consumers";
@@ -6,6 +7,7 @@ import { SignJWT, UnsecuredJWT } from "jose";
 import { describe, expect, test } from "vitest";
 import { callTool, connect, httpTransport, serve } from "../support/clients.js";
 import { createProject, expectFailure } from "../support/project.js";
+import { sendJson, startServer } from "../support/servers.js";
 import { createServedProject } from "./project.js";
 
 const SECRET = "a secret of at least thirty-two bytes";
@@ -173,4 +175,42 @@ test("import msp reads serve msp", async () => {
     /^200 \{"status":"invalidInput"/,
   );
   expect(await post(`${url}/action/unlisted`, { token: "right" })).toMatch(/^404 \{"status":"failure"/);
+});
+
+test("--allowed-host and --allowed-origin admit a name and a site", async () => {
+  const { url } = await serve(
+    createServedProject(),
+    "msp --allowed-host tools.example --allowed-origin https://app.example",
+  );
+  const headers = { host: "tools.example", origin: "https://app.example" };
+  expect(await post(`${url}/action/whoami`, { headers })).toMatch(/^200 \{"status":"success"/);
+});
+
+test("a webhook's pending approval is resumed with its token, over both protocols", async () => {
+  const webhook = await startServer(({ body }, response, count) =>
+    sendJson(
+      response,
+      JSON.parse(body).approval_id ? { status: "approved" } : { status: "pending", approval_id: `t${count}` },
+    ),
+  );
+  const project = createServedProject({
+    "apcore.yaml": { cli: { approval_handler: "webhook", approval_webhook_url: webhook.url } },
+  });
+  const route = `${(await serve(project, "msp --trust-client-approval")).url}/action/wipe`;
+  expect(await post(route)).toMatch("APPROVAL_PENDING");
+  expect(await post(route, { headers: { "x-approval-token": "t1" } })).toMatch('"wiped":true');
+
+  const client = await connect(httpTransport((await serve(project, "mcp --transport http")).url));
+  const { details } = await callTool(client, "wipe");
+  expect(
+    await client.callTool({ name: "wipe", _meta: { approval_token: details.approval_id } }),
+  ).toMatchObject({ structuredContent: { wiped: true } });
+});
+
+test("a server follows the audit log when it is rotated", async () => {
+  const project = createServedProject();
+  const route = `${(await serve(project, "msp")).url}/action/whoami`;
+  await post(route);
+  fs.renameSync(project.auditFile, `${project.auditFile}.1`);
+  await expect.poll(() => post(route).then(() => project.audit().length)).toBeGreaterThan(0);
 });
