@@ -21,11 +21,7 @@ export class SourceGraph {
   readonly #tsconfigs = new Map<string, Promise<Tracked<Tsconfig>>>();
   readonly #links = new Map<string, Tracked<Link>>();
 
-  constructor(
-    private readonly cache: Cache,
-    /** Work that can be done while the compiler, which is another process, starts. */
-    private readonly whileCompiling: () => void,
-  ) {}
+  constructor(private readonly cache: Cache) {}
 
   /** All that importing the specifier needs. The files that were consulted are added to `stamps`. */
   async prepare(specifier: string, from: string, stamps: Stamps): Promise<Program> {
@@ -111,11 +107,9 @@ export class SourceGraph {
     if (stored?.input === input) return stored.compiled;
 
     const { bundlePackage, compileSource } = await import("./compile.js");
-    const compiling: Promise<Compiled> = isTypeBox
-      ? bundlePackage(path.dirname(file), TYPEBOX_ENTRIES).then((code) => ({ code, specifiers: [] }))
-      : compileSource(bytes, file, compilerOptions);
-    this.whileCompiling();
-    const { code, specifiers, isAsync } = await compiling;
+    const { code, specifiers, isAsync }: Compiled = isTypeBox
+      ? { code: await bundlePackage(path.dirname(file), TYPEBOX_ENTRIES), specifiers: [] }
+      : await compileSource(bytes, file, compilerOptions);
     this.cache.write("code", file, { input, compiled: { code, specifiers, isAsync } });
     return { code, specifiers, isAsync };
   }

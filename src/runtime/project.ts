@@ -1,5 +1,4 @@
 // A project's modules, with the place where their code runs.
-
 import path from "node:path";
 import type { Config } from "../config/config.js";
 import { configError } from "../core/errors.js";
@@ -10,7 +9,6 @@ import type { ProjectFiles } from "../input/project-files.js";
 import { SourceGraph } from "../loader/graph.js";
 import type { CodeHost } from "../loader/host.js";
 import { type HostSurroundings, LocalHost } from "../loader/local-host.js";
-import { preloadValidatorCompiler } from "../schema/checks.js";
 import type { Catalog } from "../sources/catalog.js";
 import { readManifestsFor } from "../sources/manifests.js";
 import { ProjectCatalog } from "../sources/project-catalog.js";
@@ -103,7 +101,7 @@ export async function openProject(
   const catalog = otherRoots ? undefined : surroundings.catalog;
   const limitMs = surroundings.importTimeoutMs ?? config.get("executor.default_timeout");
   const around: HostSurroundings = {
-    graph: new SourceGraph(files.cache, preloadValidatorCompiler),
+    graph: new SourceGraph(files.cache),
     env: io.env,
     cwd: io.cwd,
     importTimeoutMs: limitMs && Math.max(limitMs, MIN_IMPORT_TIMEOUT_MS),

@@ -28,9 +28,6 @@ function append(errors: unknown[], more: unknown[]): unknown[] {
   return errors;
 }
 
-/** New code is likely to have a new schema, and ajv is slow to load. */
-export const preloadValidatorCompiler = (): void => void import("./compile.js");
-
 async function loadValidator(schema: JsonSchema, text: string, cache: Cache): Promise<ValidateFunction> {
   let code = cache.read<string>("validator", text);
   if (code === undefined) {

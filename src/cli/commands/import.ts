@@ -44,8 +44,8 @@ async function createFetching(session: Session, callsSameOrigin: boolean): Promi
 }
 
 function choosePrefix(title: unknown, { options }: Session): string {
-  // Cut between words.
-  const derived = toSegment(asText(title) ?? "").replace(/^(.{1,40})(_.*)?$|^(.{40}).*/, "$1$3") || "api";
+  // At most 40 characters, cut between words where that can be done.
+  const [derived = "api"] = /^.{1,40}(?=_|$)|^.{40}/.exec(toSegment(asText(title) ?? "")) ?? [];
   const prefix =
     options.text("prefix")?.replace(/\.$/, "") ?? (idProblem(derived) ? `${derived}_api` : derived);
   const problem = idProblem(prefix) ?? (prefix.length > 100 ? "it is longer than 100 characters" : undefined);

@@ -23,7 +23,7 @@ export class AuditLog implements Auditor {
   #isGathering = false;
 
   constructor(
-    readonly config: Config,
+    config: Config,
     private readonly env: Environment,
     private readonly warn: Warn,
   ) {
