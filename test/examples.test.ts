@@ -1,7 +1,7 @@
 import os from "node:os";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { createProject, expectFailure, ROOT, startProcess } from "./support/project.js";
+import { createProject, expectFailure, ROOT } from "./support/project.js";
 
 const project = createProject({ "old.txt": "abc" });
 const exec = (line, options = {}) =>
@@ -47,8 +47,7 @@ test("files.remove removes only once it is approved", async () => {
   expect(project.has("old.txt")).toBe(false);
 });
 
-const script = (file, ...words) =>
-  startProcess([process.execPath, path.join(ROOT, "examples", file), ...words], { env: project.env }).ended;
+const script = (file, ...words) => project.script(path.join(ROOT, "examples", file), words);
 
 test("the branded CLI has its own name, modules and command", async () => {
   const { stdout: help } = await script("branded/acme.mjs", "--help");

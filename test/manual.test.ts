@@ -14,11 +14,9 @@ const PAGES = [
 const read = (page) => fs.readFileSync(path.join(ROOT, page), "utf8");
 
 function createExampleProject() {
-  const project = createProject();
+  const project = createProject().withThisPackage();
   for (const folder of ["extensions", "commands"])
     fs.cpSync(path.join(ROOT, "examples", folder), project.path(folder), { recursive: true });
-  fs.mkdirSync(project.path("node_modules"));
-  fs.symlinkSync(ROOT, project.path("node_modules/apcore-cli"));
   return project;
 }
 

@@ -1,6 +1,5 @@
-import fs from "node:fs";
 import { expect, test } from "vitest";
-import { createProject, expectFailure, moduleFile, ROOT, startProcess } from "../support/project.js";
+import { createProject, expectFailure, moduleFile } from "../support/project.js";
 
 const IMPORT =
   'import { createCli, Executor, EXIT_CODES, exitCodeForError, module, ModuleError, Registry } from "apcore-cli";';
@@ -11,15 +10,8 @@ const REGISTRY = `const registry = new Registry()
 
 /** Runs a program that has this package installed. */
 function embed(source, files = {}) {
-  const project = createProject({ "main.mjs": `${IMPORT}\n${source}`, ...files });
-  fs.mkdirSync(project.path("node_modules"));
-  fs.symlinkSync(ROOT, project.path("node_modules/apcore-cli"));
-  const run = (line = "") =>
-    startProcess([process.execPath, "main.mjs", ...line.split(" ").filter(Boolean)], {
-      cwd: project.dir,
-      env: project.env,
-    }).ended;
-  return { ...project, run };
+  const project = createProject({ "main.mjs": `${IMPORT}\n${source}`, ...files }).withThisPackage();
+  return { ...project, run: (line) => project.script("main.mjs", line) };
 }
 
 test("the package exports what it promises, and no more", async () => {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { echoProject, expectFailure, objectOf, startProcess } from "../support/project.js";
+import { echoProject, expectFailure, objectOf } from "../support/project.js";
 import { pathWithTool } from "../support/terminal.js";
 
 const [STRING, INTEGER, NUMBER, BOOLEAN] = ["string", "integer", "number", "boolean"].map((type) => ({
@@ -142,9 +142,6 @@ test("an example is a command line that a shell turns back into its input", asyn
     },
   );
   const [{ command }] = (await project.run("describe echo")).json.examples;
-  const shell = startProcess(["sh", "-c", command], {
-    cwd: project.dir,
-    env: { ...project.env, PATH: pathWithTool() },
-  });
+  const shell = project.spawn(["sh", "-c", command], { env: { PATH: pathWithTool() } });
   expect((await shell.ended).json).toEqual(inputs);
 });

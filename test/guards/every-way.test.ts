@@ -4,7 +4,7 @@ import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { callTool, connect, serve, TRANSPORTS } from "../support/clients.js";
 import { needs } from "../support/programs.js";
-import { createProject, moduleFile, objectOf, ROOT, startProcess } from "../support/project.js";
+import { createProject, moduleFile, objectOf, ROOT } from "../support/project.js";
 import { startRedis } from "../support/servers.js";
 
 const target = (data) =>
@@ -55,11 +55,7 @@ const byProgram = (source) => async (project) => {
     "program.cjs",
     `const api = require(${JSON.stringify(path.join(ROOT, "dist/index.cjs"))}); const [id, n] = process.argv.slice(2); ${source}`,
   );
-  return async (id, n) =>
-    outcomeOf(
-      await startProcess([process.execPath, "program.cjs", id, n], { cwd: project.dir, env: project.env })
-        .ended,
-    );
+  return async (id, n) => outcomeOf(await project.script("program.cjs", [id, n]));
 };
 
 /** Each gives a function that makes a call, and resolves with its result or its error. */

@@ -4,7 +4,7 @@ import os from "node:os";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { needs } from "../support/programs.js";
-import { createProject, expectFailure, startProcess } from "../support/project.js";
+import { createProject, expectFailure } from "../support/project.js";
 import { startServer } from "../support/servers.js";
 import { openTerminal, pathWithTool } from "../support/terminal.js";
 
@@ -28,11 +28,8 @@ onLinux("a key goes to a real Secret Service, and comes back from it", async (co
   const script = `printf password | gnome-keyring-daemon --unlock --foreground --components=secrets > /dev/null & daemon=$!
     until dbus-send --session --print-reply --dest=org.freedesktop.DBus / org.freedesktop.DBus.ListNames | grep -q secrets; do sleep 0.1; done
     echo hunter2 | apcore-cli config set auth.api_key --yes && apcore-cli ping; code=$?; kill $daemon; exit $code`;
-  const env = { ...project.env, PATH: pathWithTool(), XDG_RUNTIME_DIR: project.home };
-  const { code, stderr } = await startProcess(["dbus-run-session", "--", "sh", "-c", script], {
-    cwd: project.dir,
-    env,
-  }).ended;
+  const env = { PATH: pathWithTool(), XDG_RUNTIME_DIR: project.home };
+  const { code, stderr } = await project.spawn(["dbus-run-session", "--", "sh", "-c", script], { env }).ended;
   expect([code, sent()], stderr).toEqual([0, ["Bearer hunter2"]]);
   expect(project.read(".apcore/overrides.yaml")).toMatch(/auth.api_key: keyring:auth.api_key@[\da-f]{16}/);
   expectFailure(await project.exec("ping"), 47, "Cannot read the secret");

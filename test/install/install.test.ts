@@ -4,7 +4,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { findProgram } from "../support/programs.js";
-import { createProject, expectFailure, newFolder, ROOT, startProcess } from "../support/project.js";
+import { createProject, expectFailure, newFolder, ROOT } from "../support/project.js";
 
 const MODULES = {
   "extensions/math/add.ts": fs.readFileSync(path.join(ROOT, "examples/extensions/math/add.ts"), "utf8"),
@@ -24,9 +24,7 @@ const install = (cwd, ...words) =>
 
 async function expectToRunModules(program, extraEnv = {}) {
   const project = createProject(MODULES);
-  const call = (line) =>
-    startProcess([program, ...line.split(" ")], { cwd: project.dir, env: { ...project.env, ...extraEnv } })
-      .ended;
+  const call = (line) => project.spawn([program, ...line.split(" ")], { env: extraEnv }).ended;
   for (const options of ["", " --sandbox"]) {
     expect((await call(`math.add --a 5 --b 10${options}`)).json).toEqual({ sum: 15 });
     expect((await call(`image.height --width 16${options}`)).json).toEqual({ width: 16, height: 9 });
@@ -83,11 +81,7 @@ test("from a tarball, it runs modules, and a program that imports it type-checks
     expect(project.has(`node_modules/apcore-cli/${shipped}`), shipped).toBe(true);
 
   expect(run(project.dir, "node_modules/.bin/tsc")).toBe("");
-  const program = startProcess([process.execPath, "main.js", "twice", "--n", "4"], {
-    cwd: project.dir,
-    env: project.env,
-  });
-  expect((await program.ended).json).toEqual({ result: 8 });
+  expect((await project.script("main.js", "twice --n 4")).json).toEqual({ result: 8 });
 });
 
 test("from a git URL, it runs modules", async () => {

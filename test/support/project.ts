@@ -126,11 +126,20 @@ export function createProject(files = {}, dir = newFolder("project")) {
     },
     /** In this process, which is quick. With `columns`, the streams claim to be terminals. */
     run: (line, options = {}) => runInProcess(wordsOf(line), settings(options)),
-    start: (line, options = {}) => startProcess([process.execPath, BIN, ...wordsOf(line)], settings(options)),
+    /** Any program, in the project's folder and environment. */
+    spawn: (command, options = {}) => startProcess(command, settings(options)),
+    start: (line, options) => project.spawn([process.execPath, BIN, ...wordsOf(line)], options),
+    script: (file, line = "") => project.spawn([process.execPath, file, ...wordsOf(line)]).ended,
     /** Through the built binary. */
     exec: (line, options) => project.start(line, options).ended,
     auditFile: path.join(home, ".apcore-cli/audit.jsonl"),
     audit: () => parseLines(project.read(project.auditFile)),
+    /** Lets its programs import this package, as if it were installed. */
+    withThisPackage() {
+      fs.mkdirSync(project.path("node_modules"));
+      fs.symlinkSync(ROOT, project.path("node_modules/apcore-cli"));
+      return project;
+    },
     /** Lets its modules import the packages of this repository. */
     withPackages() {
       fs.symlinkSync(path.join(ROOT, "node_modules"), project.path("node_modules"));

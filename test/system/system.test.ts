@@ -1,13 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { needsBubblewrap } from "../support/programs.js";
-import {
-  BIN,
-  createProject,
-  echoProject,
-  expectFailure,
-  moduleFile,
-  startProcess,
-} from "../support/project.js";
+import { BIN, createProject, echoProject, expectFailure, moduleFile } from "../support/project.js";
 
 const CHANGE = "--reason test --yes";
 const modulesNamed = (ids) =>
@@ -177,10 +170,7 @@ test("a full disk gives a clear message, and changes nothing", async (context) =
   const tool = `"${process.execPath}" "${BIN}"`;
   const script = `${tool} disable a ${CHANGE} >&2; cat /dev/zero > .apcore/fill; ${tool} disable b ${CHANGE}; code=$?; cat .apcore/overrides.yaml; exit $code`;
   const smallDisk = ["bwrap", "--dev-bind", "/", "/", "--size", "65536", "--tmpfs", project.path(".apcore")];
-  const outcome = await startProcess([...smallDisk, "sh", "-c", script], {
-    cwd: project.dir,
-    env: project.env,
-  }).ended;
+  const outcome = await project.spawn([...smallDisk, "sh", "-c", script]).ended;
   expectFailure(outcome, 47, "no space left on the disk");
   expect(outcome.stdout.match(/^ {2}\w:$/gm)).toEqual(["  a:"]);
 });
